@@ -39,3 +39,12 @@ class Adjacency(NamedTuple):
     @property
     def arcs(self) -> Indices:
         return np.column_stack([np.repeat(np.arange(self.node_count), self.degrees), self.heads])
+
+
+def reachable(node_count: int, arcs: Indices, start: int) -> NDArray[np.bool_]:
+    from scipy.sparse import csgraph, csr_array  # slow to import, and undirected networks need none
+
+    graph = csr_array((np.ones(len(arcs), bool), arcs.T), (node_count, node_count))
+    is_reached = np.zeros(node_count, bool)
+    is_reached[csgraph.breadth_first_order(graph, start, return_predecessors=False)] = True
+    return is_reached

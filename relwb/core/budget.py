@@ -1,7 +1,10 @@
 """How much time and memory a computation may use."""
 
 import math
+import threading
 import time
+from concurrent.futures import CancelledError
+from contextvars import ContextVar
 from copy import copy
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +23,9 @@ _CONTAINER_FILES = [
     ("memory.max", "memory.current", "memory.stat"),
     ("memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "memory/memory.stat"),
 ]
+
+#: Ctrl-C reaches only the main thread. The others learn here that their work is no longer wanted.
+CALLED_OFF: ContextVar[threading.Event | None] = ContextVar("called_off", default=None)
 
 _COMPILING = event.TimingListener()
 event.register("numba:compiler_lock", _COMPILING)
@@ -52,7 +58,7 @@ class Budget:
 
     def __init__(self, time_limit: float | None = DEFAULT_TIME_LIMIT, memory_limit: float | None = None):
         self.seconds = math.inf if time_limit is None else _positive(time_limit, "time_limit", "seconds")
-        self.patience = self.seconds
+        self.patience = self._limit = self.seconds
         self._wanted = None if memory_limit is None else _positive(memory_limit, "memory_limit", "bytes")
         self._started = clock()
 
@@ -61,7 +67,14 @@ class Budget:
         share = copy(self)
         share.patience = min(patience, self.patience)
         share.seconds = min(self.seconds, clock() - self._started + _OVERRUN * patience)
+        share._limit = share.seconds
         return share
+
+    def first(self, fraction: float) -> "Budget":
+        """For a step that must leave the rest of the time to another."""
+        part = copy(self)
+        part.seconds = part.patience = fraction * self.seconds
+        return part
 
     @cached_property
     def bytes(self) -> float:
@@ -76,7 +89,13 @@ class Budget:
     def seconds_left(self) -> float:
         return self.seconds - (clock() - self._started)
 
+    @property
+    def share_spent(self) -> float:
+        return min((clock() - self._started) / self.seconds, 1.0)
+
     def check_time(self, seconds_needed: float = 0.0) -> None:
+        if (called_off := CALLED_OFF.get()) and called_off.is_set():
+            raise CancelledError
         if seconds_needed > self.seconds_left:
             raise self.out_of_time()
 
@@ -86,7 +105,7 @@ class Budget:
             raise LimitError(f"it needs more than {self.patience:g} s")
 
     def out_of_time(self) -> LimitError:
-        return LimitError(f"it needs more than time_limit, {self.seconds:g} s")
+        return LimitError(f"it needs more than time_limit, {self._limit:g} s")
 
     def check_memory(self, bytes_needed: float) -> None:
         if not self.has_memory(bytes_needed):

@@ -1,53 +1,121 @@
-"""Long work in fixed chunks, on all cores.
+"""Long work in fixed chunks, on all cores or on an executor.
 
-A chunk's result depends on its number alone, and results come back in order. So the number of
-threads never changes a digit. Between chunks, progress shows and Ctrl-C takes effect.
+A chunk's result depends on the chunk alone, and results come back in order. So who does the work
+never changes a digit. Between chunks, progress shows and Ctrl-C takes effect.
 """
 
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent import futures
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from relwb.core.budget import clock
+from relwb.core.budget import CALLED_OFF
 from relwb.core.checks import checked_integer
+from relwb.core.errors import InputError, collected_warnings, warn_of_accuracy
+from relwb.core.progress import Progress
 
-Result = TypeVar("Result")
+Chunk, Result = TypeVar("Chunk"), TypeVar("Result")
+#: A concurrent.futures executor, a Dask client, or None. Dask is optional, so its type has no name here.
+Executor = Any
 
-_QUIET_SECONDS = 3.0  # shorter work shows no progress bar
+
+@dataclass(frozen=True)
+class Crew:
+    """Who does the work: so many threads of this process, or an executor with about so many."""
+
+    workers: int = 1
+    executor: Executor = None
+
+    @classmethod
+    def of(cls, workers: Any, executor: Any = None) -> "Crew":
+        """From a user's arguments."""
+        if not (executor is None or isinstance(executor, futures.Executor) or _is_dask(executor)):
+            raise InputError(
+                f"executor is {executor!r}, but it must be a concurrent.futures executor or a Dask client."
+            )
+        if workers is not None:
+            return cls(checked_integer(workers, "workers", at_least=1), executor)
+        offered = sum(executor.nthreads().values()) if _is_dask(executor) else 0
+        return cls(max(offered, getattr(executor, "_max_workers", 0), _cores()), executor)
+
+    def at_home(self) -> "Crew":
+        """Threads of this process in place of the executor."""
+        return self if self.executor is None else Crew(_cores())
+
+    def map(
+        self, work: Callable[[Chunk], Result], chunks: Sequence[Chunk], label: str | None = None
+    ) -> Generator[Result, None, None]:
+        """`work` of each chunk, in order. With a label, progress shows.
+
+        For threads, the work must spend its time in kernels, which release the GIL. For an executor,
+        it must pickle.
+        """
+        with closing(self._results(work, chunks)) as results, Progress(label or "") as progress:
+            for done, result in enumerate(results, start=1):
+                yield result
+                if label:
+                    progress.show(done, len(chunks))
+
+    def _results(
+        self, work: Callable[[Chunk], Result], chunks: Sequence[Chunk]
+    ) -> Generator[Result, None, None]:
+        if self.executor is not None:
+            # Twice as many chunks as workers hide the time that they travel.
+            yield from _in_order(_submitter(self.executor, work), chunks, 2 * self.workers)
+        elif min(self.workers, len(chunks)) <= 1:
+            yield from map(work, chunks)
+        else:
+            called_off = threading.Event()
+            with futures.ThreadPoolExecutor(self.workers, "relwb", CALLED_OFF.set, (called_off,)) as pool:
+                try:
+                    yield from _in_order(_submitter(pool, work), chunks, 2 * self.workers)
+                finally:
+                    called_off.set()
 
 
-def checked_workers(workers: Any) -> int:
-    """The number of threads. None means one for each core that this process may use."""
-    if workers is not None:
-        return checked_integer(workers, "workers", at_least=1)
+def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_chunks(work: Callable[[int], Result], chunks: range, workers: int, label: str) -> Iterator[Result]:
-    """`work` of each chunk, in order. It must spend its time in kernels, which release the GIL."""
-    results = map(work, chunks) if min(workers, len(chunks)) <= 1 else _on_threads(work, chunks, workers)
-    started, done = clock(), 0
-    for done, result in enumerate(results, start=1):  # noqa: B007
-        yield result
-        if clock() - started > _QUIET_SECONDS:
-            break
-    if done < len(chunks):
-        from tqdm.auto import tqdm
-
-        yield from tqdm(results, label, total=len(chunks), initial=done, leave=False, unit="chunk")
+def _is_dask(executor: Any) -> bool:
+    return hasattr(executor, "nthreads") and hasattr(executor, "submit")
 
 
-def _on_threads(work: Callable[[int], Result], chunks: range, workers: int) -> Iterator[Result]:
-    pool, waiting = ThreadPoolExecutor(workers), iter(chunks)
+def _submitter(executor: Any, work: Callable[[Chunk], Result]) -> Callable[[Chunk], Any]:
+    if not _is_dask(executor):
+        return partial(executor.submit, _worked, work)
+    # The work travels once. It goes as a task, since scattered data would die with its worker.
+    shared = executor.submit(partial(_same, work), pure=False)
+    return lambda chunk: executor.submit(partial(_worked, chunk=chunk), shared, pure=False)
+
+
+def _same(work: Any) -> Any:
+    return work
+
+
+def _worked(work: Callable[[Chunk], Result], chunk: Chunk) -> tuple[Result, list[str]]:
+    with collected_warnings() as messages:
+        return work(chunk), messages
+
+
+def _in_order(submit: Callable[[Chunk], Any], chunks: Sequence[Chunk], ahead: int) -> Iterator[Any]:
+    """Only a few chunks are ahead, since each result takes memory until its turn comes."""
+    waiting, running = iter(chunks), deque[Any]()
     try:
-        # Only a few chunks are ahead, since each result takes memory until its turn comes.
-        running: deque[Future[Result]] = deque(pool.submit(work, c) for c in islice(waiting, workers + 1))
+        running.extend(map(submit, islice(waiting, ahead)))
         while running:
-            result = running.popleft().result()
-            running.extend(pool.submit(work, chunk) for chunk in islice(waiting, 1))
+            result, messages = running[0].result()
+            running.popleft()
+            running.extend(map(submit, islice(waiting, 1)))
+            for message in messages:
+                warn_of_accuracy(message)
             yield result
     finally:
-        pool.shutdown(cancel_futures=True)
+        for future in running:
+            future.cancel()

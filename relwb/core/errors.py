@@ -4,6 +4,9 @@ import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class InputError(ValueError):
@@ -31,8 +34,22 @@ def out_of_reach(goal: str, remedy: str) -> Iterator[None]:
         raise LimitError(f"{goal} is out of reach: {limit_met(error)}. {remedy}") from None
 
 
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings of accuracy, for a caller that words them anew or passes them on."""
+    messages: list[str] = []
+    token = _COLLECTED.set(messages)
+    try:
+        yield messages
+    finally:
+        _COLLECTED.reset(token)
+
+
 def warn_of_accuracy(message: str) -> None:
     """Warn at the user's own line, however deep in the package the call is made."""
+    if (collected := _COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("relwb", "functools"):
         frame, level = frame.f_back, level + 1

@@ -75,3 +75,9 @@ def positive_interval(totals: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     variance = variance_from_groups(totals / np.where(mean > 0, mean, 1)[..., None], sizes)
     factor = np.exp(np.minimum(-special.ndtri(_TAIL) * np.sqrt(variance / sizes.sum()), 700))
     return mean / factor, mean * factor
+
+
+def relative_margin(total: Floats, norm: Floats, count: int) -> Floats:
+    """Student's margin for the mean over the mean, from the sum and the root of the sum of squares."""
+    spread = np.maximum(count * (norm / np.where(total > 0, total, 1)) ** 2 - 1, 0)
+    return -special.stdtrit(count - 1, _TAIL) * np.sqrt(spread / (count - 1))

@@ -10,7 +10,7 @@ from pathlib import Path
 import networkx as nx
 
 from relwb.core.checks import checked_integer
-from relwb.core.chunks import checked_workers, in_chunks
+from relwb.core.chunks import Crew, Executor
 from relwb.core.errors import InputError
 from relwb.core.files import checked_path
 from relwb.cubic.catalogue import (
@@ -33,14 +33,18 @@ Batch = list[tuple[int, str]]  # girth and graph6
 
 
 def build_database(
-    path: str | os.PathLike[str], *, max_nodes: int = LARGEST, workers: int | None = None
+    path: str | os.PathLike[str],
+    *,
+    max_nodes: int = LARGEST,
+    workers: int | None = None,
+    executor: Executor = None,
 ) -> None:
     """Generate the graphs of `database`, compute their rows, and write them to a file.
 
     Until it is done, finished rows lie in the folder ``<path>.parts``. A build that was interrupted goes on
-    from there, and gives the same file.
+    from there, and gives the same file. A part that is damaged is refused and left in place.
     """
-    target, threads = checked_path(path), checked_workers(workers)
+    target, crew = checked_path(path), Crew.of(workers, executor)
     sizes = range(2, checked_integer(max_nodes, "max_nodes", at_least=2) + 1, 2)
     if os.path.isdir(target):  # Else only the last step of a long build would find out.
         raise InputError(f"{path} is a folder. Name a file.")
@@ -51,12 +55,12 @@ def build_database(
         raise InputError(f"Cannot write beside {path}: {error.strerror}. Name another file.") from None
     entries, kept = [], []
     for n in sizes:
-        batches = list(_batches(n, threads))
+        batches = list(_batches(n, crew))
         files = [
             folder / f"{n}-{hashlib.sha256(repr(batch).encode()).hexdigest()[:16]}.xz" for batch in batches
         ]
         entries += sorted(
-            _entries(batches, files, threads, f"{n} nodes"), key=lambda row: (row.counts, row.graph6)
+            _entries(batches, files, crew, f"{n} nodes"), key=lambda row: (row.counts, row.graph6)
         )
         kept += files
     write_entries(target, entries)
@@ -66,26 +70,43 @@ def build_database(
         folder.rmdir()
 
 
-def _batches(n: int, workers: int) -> Iterator[Batch]:
+def _batches(n: int, crew: Crew) -> Iterator[Batch]:
     if n == 2:
         graphs = [(2, to_graph6(nx.MultiGraph([(0, 1)] * 3)))]
     else:
         least = 3 if n <= COMPLETE_UP_TO else greatest_girth(n)
-        graphs = [(G.graph["girth"], to_graph6(G)) for G in generate(n, min_girth=least, workers=workers)]
+        found = generate(n, min_girth=least, workers=crew.workers, executor=crew.executor)
+        graphs = [(G.graph["girth"], to_graph6(G)) for G in found]
     size = min(max(_WORK_PER_BATCH >> n // 2, 1), _MOST_PER_BATCH)
     return (graphs[first : first + size] for first in range(0, len(graphs), size))
 
 
-def _entries(batches: list[Batch], files: list[Path], workers: int, label: str) -> Iterator[Entry]:
-    def finish(number: int) -> list[Entry]:
-        with suppress(InputError):  # A part that is missing or damaged is made anew.
-            return read_entries(files[number])
-        entries = [entry_of(*graph) for graph in batches[number]]
-        write_entries(files[number], entries)
-        return entries
-
-    for entries in in_chunks(finish, range(len(batches)), workers, label):
+def _entries(batches: list[Batch], files: list[Path], crew: Crew, label: str) -> Iterator[Entry]:
+    missing = {}
+    for batch, file in zip(batches, files, strict=True):
+        if file.exists():
+            yield from _kept_entries(file, batch)
+        else:
+            missing[file] = batch
+    # The parts are written here, since an executor's workers may be on other machines.
+    for entries, file in zip(crew.map(_entries_of, list(missing.values()), label), missing, strict=True):
+        write_entries(file, entries)
         yield from entries
+
+
+def _kept_entries(file: Path, batch: Batch) -> list[Entry]:
+    advice = "It is left as it is. Delete it, and the build makes it anew."
+    try:
+        entries = read_entries(file)
+    except InputError as error:
+        raise InputError(f"{error} {advice}") from None
+    if [(entry.girth, entry.graph6) for entry in entries] != batch:
+        raise InputError(f"{file} holds other graphs than its name says. {advice}")
+    return entries
+
+
+def _entries_of(batch: Batch) -> list[Entry]:
+    return [entry_of(*graph) for graph in batch]
 
 
 def entry_of(girth: int, graph6: str) -> Entry:

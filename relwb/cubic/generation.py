@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from relwb.core.budget import Budget
 from relwb.core.checks import checked_integer
-from relwb.core.chunks import checked_workers, in_chunks
+from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, LimitError
 from relwb.engine.orderly.search import MOST_NODES, Paths, Progress, Search, fewest_nodes
 
@@ -25,7 +26,7 @@ class _Job(NamedTuple):
     searches: list[Search]
     part: int
     parts: int
-    workers: int
+    crew: Crew
 
 
 def generate(
@@ -129,12 +130,12 @@ def _checked_job(
     girths = _girths(n, max(checked_integer(min_girth, "min_girth"), 3))
     if girths:
         _check_size(n)
-    job = _Job([Search(n, girth) for girth in girths], part, parts, checked_workers(workers))
+    job = _Job([Search(n, girth) for girth in girths], part, parts, Crew.of(workers))
     allowed = Budget(time_limit).seconds
     if allowed < math.inf:
         # Greatest girth first: on many nodes, even a probe of girth 3 takes minutes.
         for seconds in accumulate(_forecast(search, per_graph) / parts for search in reversed(job.searches)):
-            if seconds > allowed * job.workers:
+            if seconds > allowed * job.crew.workers:
                 raise LimitError(
                     f"The search would keep one core busy for {_duration(seconds)} or more. "
                     "Raise min_girth, split it with parts=, or pass time_limit=None to start it anyway."
@@ -182,17 +183,19 @@ def _batches(job: _Job) -> Iterator[tuple[Search, Paths]]:
         unfinished = list(branches)
         while unfinished:  # Each round takes every branch a short run further.
             starts, unfinished = unfinished, []
-            for progress in _round(search, starts, branches.shape[1], job.workers):
+            for progress in _round(search, starts, branches.shape[1], job.crew):
                 yield search, progress.found
                 if progress.rest is not None:
                     unfinished.append(progress.rest)
 
 
-def _round(search: Search, starts: list[Paths], floor: int, workers: int) -> Iterator[Progress]:
-    def run(branch: int) -> Progress:
-        return search.advance(starts[branch], floor, search.depth, _STEPS_PER_RUN, _GRAPHS_PER_RUN)
+def _round(search: Search, starts: list[Paths], floor: int, crew: Crew) -> Iterator[Progress]:
+    label = f"Girth {search.girth}, {len(starts)} open branches"
+    return crew.map(partial(_advance, search, floor), starts, label)
 
-    return in_chunks(run, range(len(starts)), workers, f"Girth {search.girth}, {len(starts)} open branches")
+
+def _advance(search: Search, floor: int, start: Paths) -> Progress:
+    return search.advance(start, floor, search.depth, _STEPS_PER_RUN, _GRAPHS_PER_RUN)
 
 
 def _graph(search: Search, links: Paths) -> nx.Graph:

@@ -19,6 +19,7 @@ _FIRST_PAIRS, _FIRST_PAIRS_PER_TABLE = 25e3, 10.0  # what any pruned search is t
 _WORTH_OF_EXACT = 2  # an exact answer is worth so many times the work of a pruned sweep
 _FIRST_DECADES, _MOST_DECADES = 6.0, 305.0
 _SMALLEST_STEP = 0.3  # in decades of the threshold
+_SHARE_IF_WIDE, _SHARE_IF_EXACT = 0.5, 0.9  # of the time, where sampling may follow
 _MOST_GROWTH = 20.0  # of the work, from one sweep to the next
 
 
@@ -30,6 +31,7 @@ class Effort:
     rtol: float = DEFAULT_RTOL
     time_limit: float | None = DEFAULT_TIME_LIMIT
     memory_limit: float | None = None
+    yields_above: float = math.inf  # while the bounds are wider, time is left over for sampling
 
     def __post_init__(self) -> None:
         checked_choice(self.method, "method", ("auto", "exact"))
@@ -92,7 +94,7 @@ def certify(
             return _solve(problem, rows, plan, math.inf, budget, backward)
     solutions = [Solution(rows.worst_loss)]
     try:
-        _refine(problem, rows, effort.rtol, known_loss, backward, budget, solutions)
+        _refine(problem, rows, effort, known_loss, backward, budget, solutions)
     except (LimitError, MemoryError) as error:
         width = solutions[-1].estimate.rescaled(1, known_loss).relative_width
         warn_of_accuracy(
@@ -129,14 +131,19 @@ def _solve(
 def _refine(
     problem: Problem,
     rows: FloatRows,
-    rtol: float,
+    effort: Effort,
     known_loss: float,
     backward: bool,
-    budget: Budget,
+    whole: Budget,
     solutions: list[Solution],
 ) -> None:
     """Append ever better solutions, until one is good enough or a limit is reached."""
-    planner = Planner(problem, budget, will_prune=True)
+
+    def allowance(share: float) -> Budget:
+        is_wide = solutions[-1].estimate.rescaled(1, known_loss).relative_width > effort.yields_above
+        return whole.first(share) if is_wide else whole
+
+    planner = Planner(problem, allowance(_SHARE_IF_WIDE), will_prune=True)
     step, pairs = _FIRST_DECADES, _FIRST_PAIRS + _FIRST_PAIRS_PER_TABLE * len(planner.narrowest.sequence)
     may_be_exact, too_deep = True, math.inf
     while True:
@@ -147,6 +154,7 @@ def _refine(
             if is_exact
             else (planner.narrowest, min(solutions[-1].decades + step, _MOST_DECADES))
         )
+        budget = allowance(_SHARE_IF_EXACT if is_exact else _SHARE_IF_WIDE)
         try:
             last = _solve(problem, rows, plan, decades, budget, backward)
         except (LimitError, MemoryError):
@@ -156,12 +164,14 @@ def _refine(
             may_be_exact, too_deep, step = False, min(too_deep, decades), step if is_exact else step / 2
             continue
         solutions.append(last)
-        allowed = rtol * ((last.estimate.lower + known_loss) / last.worst_loss if last.worst_loss else 1.0)
+        allowed = effort.rtol * (
+            (last.estimate.lower + known_loss) / last.worst_loss if last.worst_loss else 1.0
+        )
         if last.missing <= allowed or last.skipped == 0:
             return
         if decades == _MOST_DECADES:
             raise LimitError("the answer lies at the limit of the smallest floats, 1e-308, or below it")
-        step, pairs = _next_step(solutions[-2], last, allowed, budget)
+        step, pairs = _next_step(solutions[-2], last, allowed, allowance(_SHARE_IF_WIDE))
         step = min(step, max((too_deep - decades) / 2, _SMALLEST_STEP))
 
 

@@ -5,11 +5,13 @@ number is b. Each set of the other nodes is cut into its pieces once, and one wo
 which of the 64 lanes the whole is connected.
 """
 
+from functools import partial
+
 import numpy as np
 
 from relwb.core.adjacency import Adjacency
 from relwb.core.budget import Budget
-from relwb.core.chunks import in_chunks
+from relwb.core.chunks import Crew
 from relwb.core.errors import LimitError
 from relwb.core.network import Indices
 from relwb.engine.compiler import as_int, helper, kernel
@@ -35,7 +37,7 @@ def enumeration_seconds(node_count: int) -> float:
     return _SECONDS_PER_WORD * 2.0 ** (min(node_count, 1000) - _LANE_NODES)
 
 
-def count_connected_sets(adjacency: Adjacency, budget: Budget, workers: int) -> list[int]:
+def count_connected_sets(adjacency: Adjacency, budget: Budget, crew: Crew) -> list[int]:
     """For each k, the sets of k nodes that induce a connected graph. The empty set does not."""
     node_count = adjacency.node_count
     if node_count > _MOST_NODES:
@@ -45,18 +47,19 @@ def count_connected_sets(adjacency: Adjacency, budget: Budget, workers: int) -> 
     np.bitwise_or.at(neighbours, adjacency.arcs[:, 0], 1 << adjacency.arcs[:, 1])
     words = 1 << max(node_count - _LANE_NODES, 0)
     real_lanes = _word(list(range(1 << min(node_count, _LANE_NODES))))
-
-    def count(chunk: int) -> Indices:
-        counts, first = np.zeros(len(neighbours) + 1, np.int64), chunk * _WORDS_PER_CHUNK
-        scratch = np.empty(_MOST_NODES, np.int64), np.empty(_LANE_NODES, np.int64), np.empty(64, np.int64)
-        _count(neighbours, first, min(first + _WORDS_PER_CHUNK, words), real_lanes, counts, *scratch)
-        return counts
-
     total = np.zeros(len(neighbours) + 1, np.int64)
-    for counts in in_chunks(count, range(-(-words // _WORDS_PER_CHUNK)), workers, "Counting"):
+    work = partial(_count_chunk, neighbours, words, real_lanes)
+    for counts in crew.map(work, range(0, words, _WORDS_PER_CHUNK), "Counting"):
         budget.check_time()
         total += counts
     return total[: node_count + 1].tolist()
+
+
+def _count_chunk(neighbours: Indices, words: int, real_lanes: int, first: int) -> Indices:
+    counts = np.zeros(len(neighbours) + 1, np.int64)
+    scratch = np.empty(_MOST_NODES, np.int64), np.empty(_LANE_NODES, np.int64), np.empty(64, np.int64)
+    _count(neighbours, first, min(first + _WORDS_PER_CHUNK, words), real_lanes, counts, *scratch)
+    return counts
 
 
 @kernel

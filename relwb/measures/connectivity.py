@@ -6,16 +6,20 @@ from collections.abc import Set
 import networkx as nx
 import numpy as np
 
-from relwb.core.budget import DEFAULT_TIME_LIMIT
+from relwb.core.archive import FileName
+from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
+from relwb.core.chunks import Executor
 from relwb.core.errors import InputError
 from relwb.core.estimate import Estimate
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.engine.certify import DEFAULT_RTOL, Effort, certify
 from relwb.engine.problem import Problem
+from relwb.engine.repairs.sampling import Request, sample
 from relwb.engine.rows.failure import FailureRows
 from relwb.engine.rows.pairs import PairRows
 from relwb.measures.directed import directed_problem
 from relwb.measures.reduction import reduce_network
+from relwb.measures.strategy import Answer, Strategy
 
 
 def unreliability(
@@ -25,7 +29,12 @@ def unreliability(
     p_fail: Values = None,
     node_p_fail: Values = None,
     method: str = "auto",
-    rtol: float = DEFAULT_RTOL,
+    rtol: float | None = None,
+    samples: int | None = None,
+    seed: int | None = 0,
+    workers: int | None = None,
+    executor: Executor = None,
+    checkpoint: FileName | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     memory_limit: float | None = None,
 ) -> Estimate:
@@ -48,7 +57,9 @@ def unreliability(
     >>> f"{rw.unreliability(nx.complete_graph(9), p_fail=1e-5):.6e}"
     '9.000000e-40'
     """
-    effort = Effort(method, rtol, time_limit, memory_limit)
+    strategy = Strategy.read(
+        method, rtol, samples, seed, workers, executor, checkpoint, time_limit, memory_limit
+    )
     network = Network(G, may_be_directed=True)
     numbers = _source_and_target(network, terminals) if network.is_directed else network.terminals(terminals)
     link_p_fail, node_down = network.link_p_fail(p_fail), network.node_p_fail(node_p_fail)
@@ -61,7 +72,7 @@ def unreliability(
     if network.is_directed:
         arcs = directed_problem(network.ends, link_p_fail, node_down, numbers[0], numbers[1:])
         is_hopeless = arcs is None
-        problem = None if arcs is None else arcs.problem
+        problem = None if arcs is None or arcs.is_perfect else arcs.problem
     else:
         reduction = reduce_network(network.ends, link_p_fail, node_down, numbers[0])
         groups = np.unique(reduction.group[numbers])
@@ -71,10 +82,18 @@ def unreliability(
         return Estimate(1.0, 1.0, 1.0, "exact", "inspection")
     if problem is None:
         return Estimate(terminal_down, terminal_down, terminal_down, "exact", "inspection")
-    solution = certify(
-        problem, FailureRows(problem.likelihood), effort, known_loss=terminal_down / terminals_up
-    )
-    return solution.estimate.rescaled(min(terminals_up, 1 - terminal_down), terminal_down)
+    factor = min(terminals_up, 1 - terminal_down)
+
+    def bounded(effort: Effort) -> Answer:
+        rows = FailureRows(problem.likelihood)
+        solution = certify(problem, rows, effort, known_loss=terminal_down / terminals_up)
+        return Answer(solution.estimate.rescaled(factor, terminal_down), solution)
+
+    def sampled(request: Request, budget: Budget) -> Answer:
+        tallies = sample(problem, None, None, request, budget)
+        return Answer(tallies.loss.rescaled(factor, terminal_down), tallies)
+
+    return strategy.answer(bounded, sampled).estimate
 
 
 def _source_and_target(network: Network, terminals: Nodes) -> Indices:
@@ -99,7 +118,8 @@ def pairwise_unreliability(
 ) -> Estimate:
     """The expected number of unordered pairs of nodes that are cut apart.
 
-    A node that is down is cut apart from all others. The arguments are those of `saidi`.
+    A node that is down is cut apart from all others. The arguments are those of `saidi`, but this does
+    not sample: `method` is "auto", which gives bounds, or "exact".
 
     Examples
     --------

@@ -3,10 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
+from relwb.core.adjacency import reachable
 from relwb.core.checks import Floats
 from relwb.core.network import Indices
 from relwb.engine.primitives import EMPTY
@@ -19,12 +17,12 @@ class DirectedProblem(NamedTuple):
         Indices  # by arc of the problem: the part that it stands for, links first and then nodes, or EMPTY
     )
 
-
-def reachable(node_count: int, arcs: Indices, start: int) -> NDArray[np.bool_]:
-    graph = csr_array((np.ones(len(arcs), bool), arcs.T), (node_count, node_count))
-    is_reached = np.zeros(node_count, bool)
-    is_reached[breadth_first_order(graph, start, return_predecessors=False)] = True
-    return is_reached
+    @property
+    def is_perfect(self) -> bool:
+        """Whether a path of arcs that never fail leads from the root back to it."""
+        problem, root = self.problem, self.problem.node_count - 1
+        arcs = problem.ends[~problem.can_fail[: len(problem.ends)]]
+        return bool(reachable(problem.node_count, arcs, root)[arcs[arcs[:, 1] == root, 0]].any())
 
 
 def directed_problem(

@@ -3,18 +3,22 @@
 import math
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 
+from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT
 from relwb.core.checks import Floats
+from relwb.core.chunks import Executor
 from relwb.core.errors import InputError, warn_of_accuracy
 from relwb.core.estimate import Estimate
 from relwb.core.network import HOURS_PER_YEAR, Network, Nodes, Values
-from relwb.engine.certify import DEFAULT_RTOL, Effort, Solution
+from relwb.engine.certify import Effort
+from relwb.engine.repairs.sampling import Sampled
+from relwb.measures.strategy import Answer, Strategy
 from relwb.measures.supply import SupplyModel
 
 if TYPE_CHECKING:
@@ -29,7 +33,12 @@ def saidi(
     node_p_fail: Values = None,
     weight: Values = None,
     method: str = "auto",
-    rtol: float = DEFAULT_RTOL,
+    rtol: float | None = None,
+    samples: int | None = None,
+    seed: int | None = 0,
+    workers: int | None = None,
+    executor: Executor = None,
+    checkpoint: FileName | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     memory_limit: float | None = None,
 ) -> "SaidiEstimate":
@@ -47,10 +56,18 @@ def saidi(
         By default its `p_fail` attribute, or else what its `failure_rate` and `repair_hours` imply.
     node_p_fail : the same for nodes, which by default never fail unless their attributes say so.
     weight : each node's customers or load; by default its `weight` attribute, or 1.
-    method : "auto" prunes unlikely outcomes and certifies what that may cost. "exact" prunes nothing.
-    rtol : the relative width that the bounds should reach.
+    method : "bounds" prunes unlikely outcomes and certifies what that may cost. "exact" prunes nothing.
+        "monte_carlo" samples, with a relative error that stays bounded however rare failures are.
+        "auto" is "bounds", and goes on by sampling, with a warning, if they stay wider than 2%.
+    rtol : the relative width that the interval should reach: by default 1e-9 for bounds, and 0.02
+        for sampling.
+    samples : sample so many networks. With "monte_carlo" and an `rtol` as well, at least so many.
+    seed : that of the samples. None draws a fresh one.
+    workers : the number of threads that sample, by default one for each core.
+    executor : a concurrent.futures executor or a Dask client, to sample in their place.
+    checkpoint : a file that keeps the samples so far. The same call goes on from it, to the same result.
     time_limit, memory_limit : in seconds and bytes; memory is by default half of what is free. At a
-        limit, "auto" returns its best bounds with an AccuracyWarning, and "exact" raises LimitError.
+        limit, "exact" raises LimitError. The others return their best interval with an AccuracyWarning.
 
     Examples
     --------
@@ -62,30 +79,37 @@ def saidi(
     0.038 (exact; elimination)
     >>> result.per_node.round(3).to_dict()
     {0: 0.0, 1: 0.019, 2: 0.019}
+    >>> rw.saidi(nx.complete_graph(30), 0, p_fail=0.1, method="monte_carlo")
 
     Notes
     -----
-    The cost is linear in the size of the network. It grows quickly with its treewidth, the more so
-    the larger `p_fail` is.
+    The cost is linear in the size of the network. That of bounds grows quickly with its treewidth, the
+    more so the larger `p_fail` is. That of sampling does not.
 
     References
     ----------
     Brand, Cohen, Barzel and Haber, "Constructing cost-effective infrastructure networks", Eq. 1.
     """
-    effort = Effort(method, rtol, time_limit, memory_limit)
+    strategy = Strategy.read(
+        method, rtol, samples, seed, workers, executor, checkpoint, time_limit, memory_limit
+    )
     network = Network(G)
     model = SupplyModel.read(network, sources, p_fail, node_p_fail, weight)
     model.require_weight()
     rates = np.concatenate(network.failure_rates())
     unrated = np.flatnonzero(np.isnan(rates) & (model.p_fail > 0))
     first_unrated = network.part_name(unrated[0]) if len(unrated) else None
-    return SaidiEstimate(model.solve(effort), model, effort, network.nodes, rates, first_unrated)
+    failures = rates * (1 - model.p_fail)
+    answer = strategy.answer(
+        lambda effort: Answer.of(model.solve(effort)), partial(model.sample, np.nan_to_num(failures))
+    )
+    return SaidiEstimate(answer, model, strategy.effort, network.nodes, failures, first_unrated)
 
 
 class SaidiEstimate(Estimate):
     """SAIDI as a share of the time, with the indices that go with it. Only `saidi` makes one.
 
-    `per_node`, `saifi` and `caidi` take one more sweep, when they are first read.
+    `per_node`, `saifi` and `caidi` may take one more sweep or sampling, when they are first read.
 
     Attributes
     ----------
@@ -94,32 +118,34 @@ class SaidiEstimate(Estimate):
     asai : the share of the time with supply.
     """
 
-    def __new__(cls, solution: Solution, model: SupplyModel, *_: Any) -> "SaidiEstimate":
-        loss, total = solution.estimate, model.weight.sum()
+    def __new__(cls, answer: Answer, model: SupplyModel, *_: Any) -> "SaidiEstimate":
+        loss, total = answer.estimate, model.weight.sum()
         value, lower, upper = (min(end / total, 1.0) for end in (loss.value, loss.lower, loss.upper))
         return super().__new__(cls, value, lower, upper, loss.guarantee, loss.method)
 
     def __init__(
         self,
-        solution: Solution,
+        answer: Answer,
         model: SupplyModel,
         effort: Effort,
         labels: list[Hashable],
-        failure_rates: Floats,
+        failures: Floats,
         first_unrated: str | None,
     ) -> None:
-        self._solution, self._model, self._effort = solution, model, effort
-        self._labels, self._failure_rates, self._first_unrated = labels, failure_rates, first_unrated
-        self.expected_loss = solution.estimate
+        self._answer, self._model, self._effort = answer, model, effort
+        self._labels, self._failures, self._first_unrated = labels, failures, first_unrated
+        self.expected_loss = answer.estimate
         self.hours_per_year = self.rescaled(HOURS_PER_YEAR)
         self.asai = self.rescaled(-1.0, 1.0)
 
     def __getnewargs__(self) -> tuple[Any, ...]:
-        return self._solution, self._model
+        return self._answer, self._model
 
     @cached_property
     def _outages(self) -> tuple[Floats, float]:
-        return self._model.outages(self._effort, self._solution)
+        if isinstance(source := self._answer.source, Sampled):
+            return self._model.sampled_outages(source, self._effort)
+        return self._model.outages(self._effort, source)
 
     @cached_property
     def per_node(self) -> "pd.Series":
@@ -130,7 +156,10 @@ class SaidiEstimate(Estimate):
 
     @property
     def per_node_error(self) -> float:
-        """A bound on the absolute error of every entry of `per_node`. An entry below it may read 0."""
+        """A bound on the absolute error of every entry of `per_node`. An entry below it may read 0.
+
+        After sampling, it is the largest of their 95% margins.
+        """
         return self._outages[1]
 
     @cached_property
@@ -140,14 +169,21 @@ class SaidiEstimate(Estimate):
         In the steady state a part fails ``failure_rate * (1 - p_fail)`` times a year. The weight
         that each such failure cuts off is, on average, the expected loss's derivative by its p_fail.
         """
-        if np.isnan(self._failure_rates).all():
+        if np.isnan(self._failures).all():
             return None
         if self._first_unrated:
             raise InputError(
                 f"The {self._first_unrated} can fail but has no 'failure_rate', so SAIFI and CAIDI are "
                 "unknown. Give it 'failure_rate' and 'repair_hours'."
             )
-        failures = np.nan_to_num(self._failure_rates) * (1 - self._model.p_fail)
+        failures, source = np.nan_to_num(self._failures), self._answer.source
+        if isinstance(source, Sampled):
+            if failures[self._model.p_fail == 0].any():
+                raise InputError(
+                    "A part fails but is never down, so sampling cannot see it. For SAIFI and CAIDI, give "
+                    "it a 'repair_hours' above 0, or use method='bounds'."
+                )
+            return source.interruptions.rescaled(1 / self._model.weight.sum())
         # Each derivative's error is the loss's over its p_fail, and they all add up. So the sweep
         # must be finer than the loss needed, by about the number of parts.
         effort = replace(self._effort, rtol=self._effort.rtol / (2 * len(failures)))

@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relwb.core.budget import Budget
 from relwb.core.checks import Floats
 from relwb.core.errors import InputError, LimitError
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.engine.certify import Effort, Solution, certify, differentiate
 from relwb.engine.problem import Problem
+from relwb.engine.repairs.sampling import Request, Sampled, sample
 from relwb.engine.rows.supply import SupplyRows
 from relwb.measures.reduction import Reduction, reduce_supply_network
+from relwb.measures.strategy import Answer
 
 
 class Sensitivity(NamedTuple):
@@ -70,14 +73,46 @@ class SupplyModel:
         problem = reduction.problem(root)
         return reduction, problem, SupplyRows(problem.likelihood, weight)
 
+    def _certain_loss(self, reduction: Reduction) -> float:
+        return float(self.weight[~reduction.is_reachable[reduction.group[:-1]]].sum())
+
     def _with_unreachable(self, solution: Solution, reduction: Reduction) -> Solution:
-        return replace(
-            solution, certain_loss=self.weight[~reduction.is_reachable[reduction.group[:-1]]].sum()
-        )
+        return replace(solution, certain_loss=self._certain_loss(reduction))
+
+    def _own_parts(self, reduction: Reduction) -> tuple[Indices, Indices]:
+        """The parts that the engine sees as they are, and as which elements: no merged node, no feed."""
+        links = len(self.ends)
+        own_links, own_nodes = np.flatnonzero(reduction.links < links), np.flatnonzero(self.node_p_fail > 0)
+        parts = np.r_[reduction.links[own_links], links + own_nodes]
+        return parts, np.r_[own_links, len(reduction.links) + reduction.group[own_nodes]]
 
     def solve(self, effort: Effort) -> Solution:
         reduction, problem, rows = self._for_engine()
         return self._with_unreachable(certify(problem, rows, effort), reduction)
+
+    def sample(self, failures: Floats, request: Request, budget: Budget) -> Answer:
+        """`failures` are those of each link, then of each node, in a year."""
+        reduction, problem, rows = self._for_engine()
+        if not rows.weight.any():
+            return Answer.of(self.solve(Effort()))
+        (parts, elements), by_element = self._own_parts(reduction), np.zeros(len(problem.likelihood))
+        by_element[elements] = failures[parts]
+        sampled = sample(problem, rows.weight, by_element, request, budget)
+        return Answer(sampled.loss.rescaled(1, self._certain_loss(reduction)), sampled)
+
+    def sampled_outages(self, sampled: Sampled, effort: Effort) -> tuple[Floats, float]:
+        """Each node's probability of having no supply, and the largest of their margins of error."""
+        reduction, problem, rows = self._for_engine()
+        outages, error = sampled.outages
+        # Sampling follows only what loses weight, so the nodes without any need a turn of their own.
+        is_unseen = reduction.is_reachable & (rows.weight == 0)
+        is_unseen[problem.root] = False
+        if is_unseen.any():
+            others, other_error = sample(
+                problem, 1.0 * is_unseen, None, sampled.again, effort.budget()
+            ).outages
+            outages, error = np.where(is_unseen, others, outages), max(error, other_error)
+        return np.where(reduction.is_reachable, outages, 1.0)[reduction.group[:-1]], error
 
     def outages(self, effort: Effort, solution: Solution) -> tuple[Floats, float]:
         """Each node's probability of having no supply, and a bound on their absolute error."""
@@ -92,15 +127,9 @@ class SupplyModel:
         p_fail, links = self.p_fail, len(self.ends)
         floor = self.rarest
         lifted = np.where(wanted, np.clip(p_fail, floor, 1 - max(floor, 1e-15)), p_fail)
-        reduction, problem, rows = replace(
-            self, link_p_fail=lifted[:links], node_p_fail=lifted[links:]
-        )._for_engine()
-
-        # The parts that the engine sees as they are: no merged node, no link to the common source.
-        is_own_link = reduction.links < links
-        own_nodes = np.flatnonzero(lifted[links:] > 0)
-        parts = np.r_[reduction.links[is_own_link], links + own_nodes]
-        elements = np.r_[np.flatnonzero(is_own_link), len(reduction.links) + reduction.group[own_nodes]]
+        model = replace(self, link_p_fail=lifted[:links], node_p_fail=lifted[links:])
+        reduction, problem, rows = model._for_engine()
+        parts, elements = model._own_parts(reduction)
         true = problem.likelihood.copy()
         true[elements] = np.column_stack([1 - p_fail[parts], p_fail[parts]])
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from relwb.core.adjacency import Adjacency
 from relwb.core.budget import Budget
+from relwb.core.chunks import Crew
 from relwb.core.errors import LimitError
 from relwb.core.network import Indices
 from relwb.engine.counting import count_sets
@@ -17,7 +18,7 @@ from relwb.nodes.counted import ExactCurve, connected_counts
 _AT_ONCE = 0.02  # seconds: not worth looking for an elimination order
 
 
-def exact_node_curve(adjacency: Adjacency, budget: Budget, workers: int) -> ExactCurve:
+def exact_node_curve(adjacency: Adjacency, budget: Budget, crew: Crew) -> ExactCurve:
     seconds = enumeration_seconds(adjacency.node_count)
     if seconds > _AT_ONCE:
         can_enumerate = seconds <= budget.patience
@@ -28,7 +29,7 @@ def exact_node_curve(adjacency: Adjacency, budget: Budget, workers: int) -> Exac
         except LimitError:
             if not can_enumerate:
                 raise
-    return ExactCurve("node", count_connected_sets(adjacency, budget, workers), "enumeration")
+    return ExactCurve("node", count_connected_sets(adjacency, budget, crew), "enumeration")
 
 
 def counts_by_elimination(adjacency: Adjacency, budget: Budget) -> list[int]:

@@ -7,9 +7,10 @@ import networkx as nx
 import numpy as np
 
 from relwb.core.adjacency import Adjacency
+from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.checks import checked_choice, checked_integer, checked_seed
-from relwb.core.chunks import checked_workers
+from relwb.core.chunks import Crew, Executor
 from relwb.core.errors import LimitError, out_of_reach
 from relwb.core.network import Network
 from relwb.measures.polynomials import disconnecting_sets
@@ -43,6 +44,8 @@ def node_reliability(
     samples: int = 10_000,
     seed: int | None = 0,
     workers: int | None = None,
+    executor: Executor = None,
+    checkpoint: FileName | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     memory_limit: float | None = None,
 ) -> Curve:
@@ -67,7 +70,7 @@ def node_reliability(
         "joint"                  allows for shared neighbours. It costs the sum of the squared degrees
         =======================  ===================================================================
     samples, seed : the number of random orders, and their seed. None draws a fresh seed.
-    workers : the number of threads, by default one for each core. It never changes the result.
+    workers, executor, checkpoint : as in `saidi`. None of them changes the result.
     time_limit, memory_limit : seconds and bytes. Sampling that runs out of time keeps what it has, and warns.
 
     Examples
@@ -84,7 +87,9 @@ def node_reliability(
     doi 10.1109/TNSM.2025.3607004.
     """
     checked_choice(method, "method", ("exact", *_SAMPLED, *_BY_DEGREES, "joint"))
-    sampling = _sampling("node", Network(G), samples, seed, workers, time_limit, memory_limit)
+    sampling = _sampling(
+        "node", Network(G), samples, seed, Crew.of(workers, executor), checkpoint, time_limit, memory_limit
+    )
     adjacency = Adjacency.of_links(sampling.node_count, sampling.ends)
     if method in _BY_DEGREES:
         return DegreeCurve("node", adjacency, adjacency.degrees, *_BY_DEGREES[method])
@@ -92,7 +97,7 @@ def node_reliability(
         with out_of_reach("The joint approximation", "Use method='geometric' or 'monte_carlo'."):
             return JointCurve(adjacency, Budget(time_limit, memory_limit))
     return _exact_or_sampled(
-        lambda budget: exact_node_curve(adjacency, budget, sampling.workers), sampling, method
+        lambda budget: exact_node_curve(adjacency, budget, sampling.crew), sampling, method
     )
 
 
@@ -103,6 +108,8 @@ def link_reliability(
     samples: int = 10_000,
     seed: int | None = 0,
     workers: int | None = None,
+    executor: Executor = None,
+    checkpoint: FileName | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     memory_limit: float | None = None,
 ) -> Curve:
@@ -120,7 +127,9 @@ def link_reliability(
     """
     checked_choice(method, "method", ("exact", *_SAMPLED, "laplace"))
     network = Network(G)
-    sampling = _sampling("link", network, samples, seed, workers, time_limit, memory_limit)
+    sampling = _sampling(
+        "link", network, samples, seed, Crew.of(workers, executor), checkpoint, time_limit, memory_limit
+    )
     if method == "laplace":
         degrees = np.bincount(network.ends.ravel(), minlength=sampling.node_count)
         adjacency = Adjacency.of_links(sampling.node_count, network.ends)
@@ -138,12 +147,13 @@ def _sampling(
     network: Network,
     samples: int,
     seed: int | None,
-    workers: int | None,
+    crew: Crew,
+    checkpoint: FileName | None,
     time_limit: float | None,
     memory_limit: float | None,
 ) -> Sampling:
     Budget(time_limit, memory_limit)  # A bad limit is an error for every method.
-    effort = checked_integer(samples, "samples", at_least=1), checked_seed(seed), checked_workers(workers)
+    effort = checked_integer(samples, "samples", at_least=1), checked_seed(seed), crew, checkpoint
     return Sampling(parts, len(network.nodes), network.ends, *effort, time_limit, memory_limit)
 
 

@@ -29,7 +29,7 @@ class _TalliedCurve(Curve):
 
     def __init__(self, sampling: Sampling, tallies: Tallies, method: str) -> None:
         super().__init__(sampling.parts, sampling.size, method, "confidence")
-        self._sampling, self._tallies, self.samples = sampling, tallies, int(tallies.sizes.sum())
+        self._sampling, self._tallies, self.samples = sampling.for_later(), tallies, int(tallies.sizes.sum())
         apart = tallies.apart.sum(axis=0)
         self._by_size = Sides((self.samples - apart) / self.samples, apart / self.samples)
         self.fractions = np.maximum(self._by_size.up, 0)

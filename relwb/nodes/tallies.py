@@ -1,16 +1,18 @@
 """Run a sampler in chunks, and keep its tallies in groups, whose spread gives the error."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from relwb.core.adjacency import Adjacency
+from relwb.core.archive import FileName
 from relwb.core.budget import Budget
+from relwb.core.checkpoint import Checkpoint
 from relwb.core.checks import Floats
-from relwb.core.chunks import in_chunks
+from relwb.core.chunks import Crew
 from relwb.core.errors import warn_of_accuracy
 from relwb.core.network import Indices
 from relwb.engine import kept_apart, permutations
@@ -35,7 +37,8 @@ class Sampling:
     ends: Indices
     samples: int
     seed: int
-    workers: int
+    crew: Crew
+    checkpoint: FileName | None
     time_limit: float | None
     memory_limit: float | None
 
@@ -51,6 +54,10 @@ class Sampling:
             (working < (2 if self.parts == "node" else self.node_count - 1)) | (working == self.size)
         )
 
+    def for_later(self) -> "Sampling":
+        """What a curve keeps in order to sample again. By then the executor may be gone."""
+        return replace(self, crew=self.crew.at_home(), checkpoint=None)
+
     def _sampler(self, rare: bool) -> Callable[[int, Stream], Floats]:
         if self.parts == "link":
             of_links = kept_apart.sample_links_apart if rare else permutations.sample_link_orders
@@ -61,24 +68,30 @@ class Sampling:
     def run(self, *, rare: bool = False) -> Tallies:
         budget, sample = Budget(self.time_limit, self.memory_limit), self._sampler(rare)
         groups = min(max(_MOST_CELLS // (self.size + 1), _FEWEST_GROUPS), _MOST_GROUPS, self.samples)
-        budget.check_memory(8 * (self.size + 1) * (groups + 10 * self.workers))
+        budget.check_memory(8 * (self.size + 1) * (groups + 20 * self.crew.workers))
         steps = self.samples * (self.node_count + len(self.ends))
         chunks = min(groups * -(-steps // (groups * _STEPS_PER_CHUNK)), self.samples)
 
-        def run_chunk(chunk: int) -> tuple[int, Floats]:
-            samples = len(range(chunk, self.samples, chunks))
-            return samples, sample(samples, stream(self.seed, chunk))
+        tallies, done = Tallies(np.zeros((groups, self.size + 1)), np.zeros(groups)), np.zeros((), np.int64)
+        inputs = [self.node_count, self.ends, self.samples, self.seed, rare, groups, chunks]
+        state = {"chunks": done, **tallies._asdict()}
+        checkpoint = Checkpoint(self.checkpoint, f"{self.parts}_reliability", inputs, state)
+        work = partial(_run_chunk, sample, self.samples, chunks, self.seed)
+        results = self.crew.map(work, range(done, chunks), "Sampling")
+        for samples, apart in checkpoint.along(results, lambda: int(done) > 0 and budget.seconds_left < 0):
+            tallies.apart[done % groups] += apart
+            tallies.sizes[done % groups] += samples
+            done[()] += 1
+        if done < chunks:
+            warn_of_accuracy(
+                f"Only {tallies.sizes.sum():,.0f} of {self.samples:,} samples fit in time_limit, "
+                f"{budget.seconds:g} s. The band allows for that. Raise the limit for a narrower one."
+            )
+        return Tallies(tallies.apart[:done], tallies.sizes[:done])
 
-        tallies = Tallies(np.zeros((groups, self.size + 1)), np.zeros(groups))
-        for chunk, (samples, apart) in enumerate(
-            in_chunks(run_chunk, range(chunks), self.workers, "Sampling")
-        ):
-            tallies.apart[chunk % groups] += apart
-            tallies.sizes[chunk % groups] += samples
-            if budget.seconds_left < 0 and chunk + 1 < chunks:
-                warn_of_accuracy(
-                    f"Only {tallies.sizes.sum():,.0f} of {self.samples:,} samples fit in time_limit, "
-                    f"{budget.seconds:g} s. The band allows for that. Raise the limit for a narrower one."
-                )
-                return Tallies(tallies.apart[: chunk + 1], tallies.sizes[: chunk + 1])
-        return tallies
+
+def _run_chunk(
+    sample: Callable[[int, Stream], Floats], samples: int, chunks: int, seed: int, chunk: int
+) -> tuple[int, Floats]:
+    own = len(range(chunk, samples, chunks))
+    return own, sample(own, stream(seed, chunk))

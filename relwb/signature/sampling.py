@@ -1,13 +1,15 @@
 """Replications of a system, tallied in groups whose spread gives the error of any sum over the table."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
 
+from relwb.core.archive import FileName
 from relwb.core.budget import Budget
-from relwb.core.chunks import in_chunks
+from relwb.core.checkpoint import Checkpoint
+from relwb.core.chunks import Crew
 from relwb.core.errors import InputError
 from relwb.core.network import Indices
 from relwb.engine.primitives import EMPTY
@@ -23,7 +25,7 @@ _SECONDS_PER_ARC = 2e-10  # of a search, at the least
 class Sampler:
     """Replication number r depends on the seed and on r alone, whatever the method, chunk or thread."""
 
-    def __init__(self, system: System, method: str, seed: int) -> None:
+    def __init__(self, system: System, method: str, seed: int, checkpoint: FileName | None = None) -> None:
         if method in PAPERS_METHODS and len(system.targets) > 1:
             raise InputError(f"method={method!r} is for one target. Use method='monte_carlo' for several.")
         self._method, self._random = method, stream(seed, 0)
@@ -38,25 +40,36 @@ class Sampler:
         self._replicator = Replicator(self._nodes, arcs, *terminals, [classes[axis] for axis in self._axes])
         self.groups = _GROUPS if system.cells <= _MOST_GROUPED_CELLS else 1
         self._steps = np.zeros((self.groups, *self._replicator.shape), np.int64)
-        self.samples = 0
+        self._samples, self._goal = np.zeros((), np.int64), np.zeros((), np.int64)
+        inputs = [self._nodes, arcs, system.source, np.array(system.targets), system.at_least, *classes, seed]
+        state = {"steps": self._steps, "samples": self._samples, "goal": self._goal}
+        self._checkpoint = Checkpoint(checkpoint, "survival_signature", inputs, state)
 
-    def add(self, samples: int, workers: int, budget: Budget) -> None:
-        """Run further replications, or as many of them as there is time for."""
+    @property
+    def samples(self) -> int:
+        return int(self._samples)
+
+    @property
+    def goal(self) -> int:
+        """The most replications that were asked for, here or before the checkpoint."""
+        return int(self._goal)
+
+    def run_to(self, samples: int, crew: Crew, budget: Budget) -> None:
+        """Run replications until there are so many, or until the time is up."""
         *further, rows, columns = self._replicator.shape
         per_layer = {"naive": rows * columns, "monte_carlo": 1}.get(self._method, rows)
         searches = math.prod(further) * per_layer
         budget.check_forecast(searches * self._arcs * _SECONDS_PER_ARC)
-        budget.check_memory(8 * self._nodes * rows * workers * (self._method == "bi_objective"))
-        size, end = max(_NODES_PER_CHUNK // (self._nodes * searches), 1), self.samples + samples
+        budget.check_memory(8 * self._nodes * rows * crew.workers * (self._method == "bi_objective"))
+        self._goal[()] = end = max(samples, self.goal)
+        size, before = max(_NODES_PER_CHUNK // (self._nodes * searches), 1), self.samples
         corners = partial(self._replicator.corners, self._method, self._random, groups=self.groups)
-        firsts = range(self.samples, end, size)
-        for chunk in in_chunks(
-            lambda first: corners(range(first, min(first + size, end))), firsts, workers, "Sampling"
+        results = crew.map(partial(_of_chunk, corners, size, end), range(before, end, size), "Sampling")
+        for chunk in self._checkpoint.along(
+            results, lambda: self.samples > before and budget.seconds_left < 0
         ):
             _add_corners(self._steps, *chunk)
-            self.samples = min(self.samples + size, end)
-            if budget.seconds_left < 0:
-                return
+            self._samples[()] = min(self.samples + size, end)
 
     def tallies(self) -> Indices:
         """By group and cell: the replications in which the system works."""
@@ -80,6 +93,12 @@ class Sampler:
         tallies = steps.cumsum(axis=-1)
         tallies.cumsum(axis=-2, out=tallies)
         return tallies.transpose(0, *1 + np.argsort(self._axes)).reshape(-1, *self._shape)
+
+
+def _of_chunk(
+    corners: Callable[[range], tuple[Indices, Indices]], size: int, end: int, first: int
+) -> tuple[Indices, Indices]:
+    return corners(range(first, min(first + size, end)))
 
 
 def _add_corners(steps: Indices, raised: Indices, lowered: Indices) -> None:

@@ -9,13 +9,14 @@ from decimal import Decimal
 import networkx as nx
 import numpy as np
 
+from relwb.core.adjacency import reachable
+from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.checks import checked_choice, checked_float, checked_integer, checked_seed
-from relwb.core.chunks import checked_workers
+from relwb.core.chunks import Crew, Executor
 from relwb.core.errors import InputError, LimitError, out_of_reach, warn_of_accuracy
 from relwb.core.network import Nodes
 from relwb.engine.staircases.replications import PAPERS_METHODS
-from relwb.measures.directed import reachable
 from relwb.signature.exact import working_sets
 from relwb.signature.result import Signature
 from relwb.signature.sampling import Sampler
@@ -37,6 +38,8 @@ def survival_signature(
     precision: float | None = None,
     at_least: int | None = None,
     workers: int | None = None,
+    executor: Executor = None,
+    checkpoint: FileName | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     memory_limit: float | None = None,
 ) -> Signature:
@@ -55,7 +58,7 @@ def survival_signature(
     samples, seed : the number of replications, and their seed. None draws a fresh seed.
     precision : sample on, past `samples`, until no standard error is larger than this.
     at_least : the system works if so many of the targets are reached. By default, all.
-    workers : the number of threads, by default one for each core. It never changes the result.
+    workers, executor, checkpoint : as in `saidi`. None of them changes the result.
     time_limit, memory_limit : seconds and bytes. Sampling that runs out of time keeps what it has, and warns.
 
     Examples
@@ -73,7 +76,7 @@ def survival_signature(
     Lopes da Silva and Sullivan, "An optimization-based Monte Carlo method for estimating the two-terminal
     survival signature of networks with two component classes", 2024.
     """
-    budget, threads = Budget(time_limit, memory_limit), checked_workers(workers)
+    budget, crew = Budget(time_limit, memory_limit), Crew.of(workers, executor)
     checked_choice(method, "method", ("auto", "exact", "monte_carlo", *PAPERS_METHODS))
     samples, seed = checked_integer(samples, "samples", at_least=1), checked_seed(seed)
     if precision is not None and checked_float(precision, "precision") < 1e-9:
@@ -96,7 +99,7 @@ def survival_signature(
             return Signature(working_sets(system, budget.share(_CHEAP_SECONDS)), None, "elimination")
         method = "monte_carlo"
     with out_of_reach("A replication", "Use method='monte_carlo', fewer classes, or a higher limit."):
-        return _sampled(Sampler(system, method, seed), method, samples, precision, threads, budget)
+        return _sampled(Sampler(system, method, seed, checkpoint), method, samples, precision, crew, budget)
 
 
 def check_table(system: System, budget: Budget) -> None:
@@ -113,11 +116,12 @@ def _can_work(system: System) -> bool:
 
 
 def _sampled(
-    sampler: Sampler, method: str, samples: int, precision: float | None, workers: int, budget: Budget
+    sampler: Sampler, method: str, samples: int, precision: float | None, crew: Crew, budget: Budget
 ) -> Signature:
     name = "Monte Carlo" + f", {method.replace('_', '-')}" * (method != "monte_carlo")
     while True:
-        sampler.add(samples - sampler.samples, workers, budget)
+        sampler.run_to(samples, crew, budget)
+        samples = sampler.goal
         signature = Signature(sampler.tallies(), sampler.samples, name)
         if sampler.samples < samples:
             warn_of_accuracy(

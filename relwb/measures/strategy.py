@@ -1,0 +1,120 @@
+"""Which way to a loss: certified bounds, sampling, or the one and then the other."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from relwb.core.budget import Budget
+from relwb.core.checks import checked_choice, checked_float, checked_integer, checked_seed
+from relwb.core.chunks import Crew
+from relwb.core.errors import (
+    InputError,
+    LimitError,
+    collected_warnings,
+    out_of_reach,
+    warn_of_accuracy,
+)
+from relwb.core.estimate import Estimate
+from relwb.core.files import checked_path
+from relwb.engine.certify import DEFAULT_RTOL, Effort, Solution
+from relwb.engine.repairs.sampling import Request, Sampled
+
+SAMPLING_RTOL = 0.02
+_FEWEST_SAMPLES = 10_000
+
+
+class Answer(NamedTuple):
+    """A loss, and which of the two ways gave it."""
+
+    estimate: Estimate
+    source: Solution | Sampled
+
+    @classmethod
+    def of(cls, solution: Solution) -> "Answer":
+        return cls(solution.estimate, solution)
+
+
+@dataclass(frozen=True)
+class Strategy:
+    method: str
+    effort: Effort
+    request: Request
+
+    @classmethod
+    def read(
+        cls,
+        method: Any,
+        rtol: Any,
+        samples: Any,
+        seed: Any,
+        workers: Any,
+        executor: Any,
+        checkpoint: Any,
+        time_limit: Any,
+        memory_limit: Any,
+    ) -> "Strategy":
+        checked_choice(method, "method", ("auto", "exact", "bounds", "monte_carlo"))
+        width = DEFAULT_RTOL if rtol is None else checked_float(rtol, "rtol")
+        effort = Effort("exact" if method == "exact" else "auto", width, time_limit, memory_limit)
+        if method != "monte_carlo" or rtol is None:
+            width = max(width, SAMPLING_RTOL) if samples is None else math.inf
+        if width == 0 and time_limit is None:
+            raise InputError("With rtol=0 and no time_limit, sampling would never end. Set either.")
+        samples = _FEWEST_SAMPLES if samples is None else checked_integer(samples, "samples", at_least=1)
+        path = None if checkpoint is None else checked_path(checkpoint)
+        return cls(
+            method, effort, Request(samples, width, checked_seed(seed), Crew.of(workers, executor), path)
+        )
+
+    def answer(
+        self, certify: Callable[[Effort], Answer], sample: Callable[[Request, Budget], Answer]
+    ) -> Answer:
+        if self.method == "monte_carlo":
+            return self._sampled(sample)
+        if self.method != "auto":
+            return certify(self.effort)
+        budget = self.effort.budget()
+        with collected_warnings() as shortfall:
+            bounded = certify(replace(self.effort, yields_above=SAMPLING_RTOL))
+        answer = bounded
+        if shortfall and bounded.estimate.relative_width > SAMPLING_RTOL:
+            with suppress(LimitError, MemoryError):
+                answer = _narrower(bounded, sample(self.request, budget))
+        if answer is not bounded:
+            warn_of_accuracy(
+                f"The bounds stay wide within the limits ({bounded.estimate.lower:.2g} to "
+                f"{bounded.estimate.upper:.2g}), so this is a 95% confidence interval from sampling, with "
+                f"a relative width of {answer.estimate.relative_width:.1e}. method='monte_carlo' samples "
+                "at once and to any rtol; method='bounds' keeps to what is certain."
+            )
+        elif shortfall:
+            warn_of_accuracy(shortfall[0])
+        return answer
+
+    def _sampled(self, sample: Callable[[Request, Budget], Answer]) -> Answer:
+        budget = self.effort.budget()
+        with out_of_reach("Sampling", "Use fewer workers, or raise the limit."):
+            estimate, source = answer = sample(self.request, budget)
+        width = estimate.relative_width
+        if isinstance(source, Sampled) and (
+            source.samples < self.request.samples or width > self.request.rtol
+        ):
+            warn_of_accuracy(
+                f"Only {source.samples:,} samples fit in time_limit, {budget.seconds:g} s. The interval "
+                f"allows for that: its relative width is {width:.1e}. Raise the limit for a narrower one."
+                if estimate
+                else "The answer lies below the smallest floats, 1e-308."
+            )
+        return answer
+
+
+def _narrower(bounded: Answer, sampled: Answer) -> Answer:
+    """The sampled interval, cut to the bounds. If it misses them or adds nothing to them, the bounds."""
+    certain, likely = bounded.estimate, sampled.estimate
+    lower, upper = max(certain.lower, likely.lower), min(certain.upper, likely.upper)
+    if lower > upper or likely.upper - likely.lower >= certain.upper - certain.lower:
+        return bounded
+    value = min(max(likely.value, lower), upper)
+    return sampled._replace(estimate=Estimate(value, lower, upper, likely.guarantee, likely.method))
