@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ENV := .venv/installed
+PEERS ?= .venv-peers
 
 .PHONY: help env reproduce test lab lint bench
 
@@ -9,7 +10,7 @@ help:
 	@echo "make lab         open JupyterLab on working copies of the notebooks, in lab/"
 	@echo "make test        run the tests"
 	@echo "make lint        run ruff and mypy"
-	@echo "make bench       run the benchmarks"
+	@echo "make bench       run the benchmarks beside the peers, and write docs/performance.md"
 	@echo 'Pass options on with ARGS, as in: make reproduce ARGS="01 --profile full"'
 
 env: $(ENV)
@@ -37,5 +38,16 @@ lint: $(ENV)
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
 
-bench: $(ENV)
-	$(BIN)/python -m benchmarks $(ARGS)
+# An environment that PEERS names instead is used as it is.
+bench: $(ENV) $(if $(filter .venv-peers,$(PEERS)),.venv-peers/installed)
+	$(BIN)/python -m benchmarks --peers "$(PEERS)" $(ARGS)
+
+# pyrbd3's wheel crashes on a processor without AVX-512. Its source builds only with these two settings.
+PEERS_PIP := .venv-peers/bin/python -m pip install --quiet --disable-pip-version-check
+.venv-peers/installed: benchmarks/peers.txt | $(ENV)
+	$(BIN)/python -m venv --clear $(@D)
+	@$(PEERS_PIP) -r $< && { $(@D)/bin/python -c 'import pyrbd3' 2>/dev/null || { \
+	    echo "Building pyrbd3 for this processor"; $(@D)/bin/python -m pip uninstall --quiet --yes pyrbd3; \
+	    $(PEERS_PIP) --no-binary pyrbd3 -c $< pyrbd3 --config-settings minimum-version=0.7 \
+	        --config-settings cmake.define.FETCHCONTENT_TRY_FIND_PACKAGE_MODE=ALWAYS; }; } && touch $@ \
+	    || echo "Some peers could not be installed, so the benchmarks run without them." >&2

@@ -6,14 +6,16 @@ from math import comb
 import networkx as nx
 
 import relwb as rw
-from benchmarks.case import Case, Outcome, require, timed
+from benchmarks.case import Case, Outcome, require
+from benchmarks.meter import once, timed
 from relwb.nodes.augmentation import choose_links
 
 
 def choose(G: nx.Graph, k: int, strategy: str) -> float:
     """The seconds that the choice takes. The links are then added to G."""
-    links, before = [], G.number_of_edges()
-    seconds = timed(lambda: links.extend(choose_links(G, k, strategy=strategy)), repeats=1)
+    choose_links(nx.path_graph(4), 1, strategy=strategy)  # loads the kernels
+    before = G.number_of_edges()
+    seconds, links = once(partial(choose_links, G, k, strategy=strategy))
     G.add_edges_from(links)
     require(G.number_of_edges() == before + k and not nx.number_of_selfloops(G), "a link is not new")
     return seconds
@@ -27,7 +29,7 @@ def million_nodes(strategy: str) -> Outcome:
         return Outcome(seconds, f"the largest degree is then {max(degree for _, degree in G.degree):,}")
     left = sum(degree == 2 for _, degree in G.degree)
     require(left == lowest - 200_000, "a link does not join two nodes of the lowest degree")
-    return Outcome(seconds, f"the networkx copy takes {timed(G.copy, repeats=1):.2g} s more")
+    return Outcome(seconds, f"the networkx copy takes {once(G.copy)[0]:.2g} s more")
 
 
 def until_complete(strategy: str) -> Outcome:
@@ -35,9 +37,9 @@ def until_complete(strategy: str) -> Outcome:
 
 
 def every_set() -> Outcome:
-    work = partial(rw.rank_link_sets, nx.gnm_random_graph(9, 24, seed=0), 5)
-    require(len(work()) == 792, "some sets are missing")
-    return Outcome(timed(work))
+    timing = timed(partial(rw.rank_link_sets, nx.gnm_random_graph(9, 24, seed=0), 5))
+    require(len(timing.result) == 792, "some sets are missing")
+    return Outcome.of(timing)
 
 
 CASES = [

@@ -1,14 +1,34 @@
-"""What a benchmark is, and how it is timed."""
+"""What a benchmark is."""
 
-import statistics
-import time
 from collections.abc import Callable
 from typing import NamedTuple
+
+import networkx as nx
+
+from benchmarks.meter import Timing
 
 
 class Outcome(NamedTuple):
     figure: float  # what is held against the target
     remark: str = ""
+    cold: float | None = None  # the seconds of the first call
+    bounds: tuple[float, float] | None = None  # our answer, where peers give one too
+    megabytes: float | None = None  # by default the peak of the process that measures
+
+    @classmethod
+    def of(cls, timing: Timing, remark: str = "") -> "Outcome":
+        return cls(timing.warm, remark, timing.cold)
+
+
+class Contest(NamedTuple):
+    """An unreliability that the peers compute too."""
+
+    graph: Callable[[], nx.Graph]  # with G.graph["terminals"], unless all nodes are terminals
+    p_fail: float
+    peers: tuple[str, ...]
+    lead: float | None = None  # how many times faster than the best peer relwb must be
+    lead_from: float = 0  # the lead is asked for only if that peer needs so many seconds
+    seconds: float = 60  # the cap on a peer's call
 
 
 class Case(NamedTuple):
@@ -18,16 +38,10 @@ class Case(NamedTuple):
     target: float | None = None  # the most that the figure may be
     unit: str = "s"
     megabytes: float | None = None  # the most memory that the process may take
-
-
-def timed(work: Callable[[], object], repeats: int = 5) -> float:
-    """The median of the seconds that the work takes."""
-    seconds = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - started)
-    return statistics.median(seconds)
+    at_least: bool = False  # the target is the least instead, as for a speed-up
+    cores: int = 1
+    seconds: float = 60  # the cap on a timed call
+    contest: Contest | None = None
 
 
 def require(condition: bool, failure: str) -> None:

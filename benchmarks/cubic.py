@@ -1,17 +1,16 @@
-"""Cubic graphs, warm. The generator's targets are three times what GENREG takes on the same machine."""
+"""Cubic graphs. The generator's targets are three times what GENREG takes on the same machine."""
 
 from functools import partial
 
 import relwb as rw
-from benchmarks.case import Case, Outcome, require, timed
+from benchmarks.case import Case, Outcome, require
+from benchmarks.meter import once, timed
 
 
 def generation(n: int, girth: int, expected: int, genreg: float) -> Outcome:
-    rw.cubic.count(8)
-    found: list[int] = []
-    seconds = timed(lambda: found.append(sum(1 for _ in rw.cubic.generate(n, min_girth=girth))), repeats=1)
-    require(found == [expected], f"{found} graphs, not {expected}")
-    return Outcome(seconds, f"{expected:,} networkx graphs; GENREG takes {genreg:g} s")
+    timing = timed(lambda: sum(1 for _ in rw.cubic.generate(n, min_girth=girth)))
+    require(timing.result == expected, f"{timing.result} graphs, not {expected}")
+    return Outcome.of(timing, f"{expected:,} networkx graphs; GENREG takes {genreg:g} s")
 
 
 def polynomials(n: int) -> list[float]:
@@ -19,11 +18,9 @@ def polynomials(n: int) -> list[float]:
     rw.unreliability_polynomial(rw.topologies.ring(3))
     seconds = []
     for row in rw.cubic.database().query(f"n == {n}").itertuples():
-        G, found = rw.cubic.from_graph6(row.graph6), []
-        seconds.append(
-            timed(lambda G=G, found=found: found.append(rw.unreliability_polynomial(G)), repeats=1)
-        )
-        require(found == [rw.cubic.polynomial_of(row.counts)], "a polynomial differs from the database's")
+        taken, found = once(partial(rw.unreliability_polynomial, rw.cubic.from_graph6(row.graph6)))
+        require(found == rw.cubic.polynomial_of(row.counts), "a polynomial differs from the database's")
+        seconds.append(taken)
     return seconds
 
 

@@ -1,4 +1,4 @@
-"""The engine, warm, from the networkx graph to the answer."""
+"""The engine, from the networkx graph to the answer."""
 
 import math
 from functools import partial
@@ -6,24 +6,21 @@ from functools import partial
 import networkx as nx
 
 import relwb as rw
-from benchmarks.case import Case, Outcome, require, timed
+from benchmarks.case import Case, Outcome, require
+from benchmarks.meter import timed
 
 P_FAIL = 0.001
 
 
-def warm_up() -> None:
-    triangle = rw.topologies.ring(2)
-    rw.importance(triangle, p_fail=P_FAIL)
-    rw.unreliability(triangle, p_fail=P_FAIL)
-    rw.saidi_polynomial(triangle)
-    rw.risks(triangle, p_fail=P_FAIL)
+def certified_saidi(G: nx.Graph, rtol: float, **options: float) -> Outcome:
+    timing = timed(partial(rw.saidi, G, p_fail=P_FAIL, rtol=rtol, **options))
+    width = timing.result.relative_width
+    require(timing.result.guarantee in ("exact", "bounds") and width <= rtol, "it is not certified to rtol")
+    return Outcome.of(timing, f"relative width {width:.0e}")
 
 
 def grid_saidi(name: str, rtol: float) -> Outcome:
-    work = partial(rw.saidi, rw.datasets.load(name), p_fail=P_FAIL, rtol=rtol)
-    width = work().relative_width
-    require(width <= rtol, "the bounds are too wide")
-    return Outcome(timed(work), f"relative width {width:.0e}")
+    return certified_saidi(rw.datasets.load(name), rtol)
 
 
 def all_details(name: str, rtol: float) -> Outcome:
@@ -32,28 +29,23 @@ def all_details(name: str, rtol: float) -> Outcome:
     def details() -> object:
         return rw.saidi(G, **options).per_node, rw.importance(G, **options)
 
-    details()
-    return Outcome(timed(details) / timed(lambda: rw.saidi(G, **options)), "`per_node` and `importance`")
+    ratio = timed(details).warm / timed(partial(rw.saidi, G, **options)).warm
+    return Outcome(ratio, "`per_node` and `importance`")
 
 
 def million(shape: str) -> Outcome:
-    G, results = getattr(rw.topologies, shape)(10**6), []
-    seconds = timed(lambda: results.append(rw.saidi(G, p_fail=P_FAIL)), repeats=1)
+    G = getattr(rw.topologies, shape)(10**6)
+    timing = timed(lambda: float(rw.saidi(G, p_fail=P_FAIL)))
     formula = rw.closed_forms.uneven_ring_saidi if shape == "ring" else rw.closed_forms.tree_saidi
-    error = abs(results[0] / formula(G, p_fail=P_FAIL) - 1)
+    error = abs(timing.result / formula(G, p_fail=P_FAIL) - 1)
     require(error < 1e-9, "it differs from the closed form")
-    return Outcome(seconds, f"off the closed form by {error:.0e}")
-
-
-def lattice(side: int, p_fail: float, method: str) -> Outcome:
-    work = partial(rw.unreliability, nx.grid_2d_graph(side, side), p_fail=p_fail, method=method)
-    return Outcome(timed(work, repeats=3))
+    return Outcome.of(timing, f"off the closed form by {error:.0e}")
 
 
 def ring_polynomial(n: int) -> Outcome:
-    work = partial(rw.saidi_polynomial, rw.topologies.ring(n))
-    require(work().coefficients[2] == math.comb(n + 2, 3), "it differs from the closed form")
-    return Outcome(timed(work, repeats=3))
+    timing = timed(partial(rw.saidi_polynomial, rw.topologies.ring(n)))
+    require(timing.result.coefficients[2] == math.comb(n + 2, 3), "it differs from the closed form")
+    return Outcome.of(timing)
 
 
 CASES = [
@@ -79,10 +71,6 @@ CASES = [
     *(
         Case(f"million_{shape}", f"SAIDI, `{shape}(10**6)`", partial(million, shape))
         for shape in ["ring", "binary_tree", "path", "star"]
-    ),
-    Case("lattice_12", "All-terminal, 12 x 12 lattice, p_fail 0.01", partial(lattice, 12, 0.01, "auto")),
-    Case(
-        "lattice_11", "All-terminal, 11 x 11 lattice, p_fail 0.5, exact", partial(lattice, 11, 0.5, "exact")
     ),
     Case("polynomial", "`saidi_polynomial` of `ring(1000)`", partial(ring_polynomial, 1000)),
 ]

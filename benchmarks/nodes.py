@@ -1,4 +1,4 @@
-"""Node reliability, warm, from the networkx graph to the curve."""
+"""Node reliability, from the networkx graph to the curve."""
 
 from functools import partial
 
@@ -6,34 +6,35 @@ import networkx as nx
 import numpy as np
 
 import relwb as rw
-from benchmarks.case import Case, Outcome, require, timed
+from benchmarks.case import Case, Outcome, require
+from benchmarks.meter import Timing, timed
 
 
-def sampled(G: nx.Graph, samples: int, method: str = "monte_carlo") -> float:
-    rw.node_reliability(nx.path_graph(3), method=method)
-    return timed(partial(rw.node_reliability, G, method=method, samples=samples), repeats=3)
+def sampled(G: nx.Graph, samples: int, method: str = "monte_carlo") -> Timing:
+    return timed(partial(rw.node_reliability, G, method=method, samples=samples))
 
 
 def fat_tree(method: str) -> Outcome:
-    return Outcome(sampled(rw.topologies.fat_tree(24), 10_000, method))
+    return Outcome.of(sampled(rw.topologies.fat_tree(24), 10_000, method))
 
 
 def tenfold(side: int) -> Outcome:
-    small, large = (sampled(rw.topologies.torus(side, length), 1000) for length in (side, 10 * side))
+    small, large = (sampled(rw.topologies.torus(side, length), 1000).warm for length in (side, 10 * side))
     return Outcome(large / small, f"1,000 samples in {small:.2g} s and {large:.2g} s")
 
 
 def hundred_thousand() -> Outcome:
     curve, points = rw.node_reliability(rw.topologies.torus(100, 1000), samples=200), np.linspace(0, 1, 1000)
-    require(np.isfinite(curve.band(p_work=points)).all(), "the band is not finite")
-    return Outcome(timed(lambda: (curve(p_work=points), curve.band(p_work=points)), repeats=1))
+    timing = timed(lambda: (curve(p_work=points), curve.band(p_work=points)))
+    require(np.isfinite(timing.result[1]).all(), "the band is not finite")
+    return Outcome.of(timing)
 
 
 def exact(G: nx.Graph) -> Outcome:
-    work = partial(rw.node_reliability, G, method="exact")
-    curve = work()
+    timing = timed(partial(rw.node_reliability, G, method="exact"))
+    curve = timing.result
     require(curve.counts[1:3] == [len(G), G.number_of_edges()], "the first counts are not nodes and links")
-    return Outcome(timed(work, repeats=3), curve.method)
+    return Outcome.of(timing, curve.method)
 
 
 def exact_lattice() -> Outcome:

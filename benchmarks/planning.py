@@ -1,4 +1,4 @@
-"""Risks and new links, warm, from the networkx graph to the table."""
+"""Risks and new links, from the networkx graph to the table."""
 
 import random
 from functools import partial
@@ -6,8 +6,9 @@ from functools import partial
 import networkx as nx
 
 import relwb as rw
-from benchmarks.case import Case, Outcome, require, timed
+from benchmarks.case import Case, Outcome, require
 from benchmarks.engine import P_FAIL
+from benchmarks.meter import timed
 
 
 def risks_of_chains(structure: str) -> Outcome:
@@ -15,15 +16,15 @@ def risks_of_chains(structure: str) -> Outcome:
     G = nx.Graph(sources=[0])
     for number, (u, v) in enumerate(hubs.edges):
         nx.add_path(G, [u, *((number, place) for place in range(3)), v])
-    chains, work = len(rw.planning.structure_graph(G).chains), partial(rw.risks, G, p_fail=P_FAIL)
-    rows = len(work())
-    return Outcome(timed(work, repeats=3), f"{chains:,} chains, {rows:,} rows")
+    timing = timed(partial(rw.risks, G, p_fail=P_FAIL))
+    chains = len(rw.planning.structure_graph(G).chains)
+    return Outcome.of(timing, f"{chains:,} chains, {len(timing.result):,} rows")
 
 
 def rank_baran_wu() -> Outcome:
-    work = partial(rw.rank_links, rw.topologies.baran_wu(), p_fail=P_FAIL)
-    require(len(work()) == 491, "some links are missing")
-    return Outcome(timed(work))
+    timing = timed(partial(rw.rank_links, rw.topologies.baran_wu(), p_fail=P_FAIL))
+    require(len(timing.result) == 491, "some links are missing")
+    return Outcome.of(timing)
 
 
 def rank_500_buses(name: str) -> Outcome:
@@ -34,13 +35,12 @@ def rank_500_buses(name: str) -> Outcome:
         G.graph["sources"] = [0]
     else:
         G = rw.datasets.load(name)
-    candidates, tables = rng.sample(list(nx.non_edges(G)), 10_000), []
-    seconds = timed(lambda: tables.append(rw.rank_links(G, candidates, p_fail=P_FAIL)), repeats=1)
-    best, before = next(tables[0].itertuples()), rw.saidi(G, p_fail=P_FAIL).expected_loss
+    timing = timed(partial(rw.rank_links, G, rng.sample(list(nx.non_edges(G)), 10_000), p_fail=P_FAIL))
+    best, before = next(timing.result.itertuples()), rw.saidi(G, p_fail=P_FAIL).expected_loss
     G.add_edge(best.u, best.v)
     gain = before - rw.saidi(G, p_fail=P_FAIL).expected_loss
     require(abs(best.gain - gain) < 3e-9 * before, "the best link's gain is not the difference of two runs")
-    return Outcome(seconds)
+    return Outcome.of(timing)
 
 
 CASES = [

@@ -1,51 +1,62 @@
-"""Run each benchmark in a process of its own, on one core, and print a table."""
+"""Measure relwb and its peers, each case and program in a process of its own, and write the table."""
 
 import argparse
-import multiprocessing
-import os
-import resource
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
-from benchmarks import augmentation, cubic, engine, nodes, planning, power_models, signatures, widgets
+from benchmarks import table
 from benchmarks.case import Case, Outcome
-from relwb.datasets import MissingDataError
-
-_SUBJECTS = engine, planning, nodes, augmentation, signatures, cubic, power_models, widgets
-CASES = [case for subject in _SUBJECTS for case in subject.CASES]
-
-
-def run(case: Case) -> tuple[Outcome, float]:
-    """The outcome, and the peak megabytes of the whole process."""
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    engine.warm_up()
-    outcome = case.measure()
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return outcome, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6
+from benchmarks.catalogue import CASES
+from benchmarks.comparison import enter
+from benchmarks.process import ROOT, Failed, NotRun, run_capped
 
 
-def main() -> int:
+def ours(case: Case) -> Outcome:
+    for _ in range(2):
+        reply = run_capped(sys.executable, "benchmarks.ours", case.name, case.seconds, case.cores)
+        if not reply["compiled"]:  # Else the cold time and the memory include the compiler's.
+            break
+    return Outcome(*reply["outcome"])
+
+
+def measure(case: Case, peers_python: str) -> tuple[str, bool]:
+    """The row, and whether all is well."""
+    try:
+        outcome = ours(case)
+    except Failed as reason:
+        return table.row_without_figures(case, "**failed**", str(reason)), False
+    peers = case.contest.peers if case.contest else ()
+    entries = [enter(peer, case.contest, outcome.bounds, peers_python) for peer in peers]
+    is_missed = False in table.targets(case, outcome, entries).values()
+    return table.row(case, outcome, entries), not is_missed and not any(entry.is_fault for entry in entries)
+
+
+def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="parts of: " + ", ".join(case.name for case in CASES))
-    names = parser.parse_args().names
-    chosen = [case for case in CASES if not names or any(name in case.name for name in names)]
-    if not chosen:
-        parser.error("no benchmark has such a name")
-    misses = 0
-    print("| work | measured | peak memory | target | remark |\n| --- | --- | --- | --- | --- |")
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        pool.submit(engine.warm_up).result()  # so that no case's memory includes the compiler's
-        for case in chosen:
-            try:
-                (figure, remark), megabytes = pool.submit(run, case).result()
-            except MissingDataError:
-                print(f"| {case.work} | not run | | | a data set is missing |", flush=True)
-                continue
-            limits = [(figure, case.target, case.unit), (megabytes, case.megabytes, "MB")]
-            target = ", ".join(f"{limit:,g} {unit}" for _, limit, unit in limits if limit)
-            if any(limit and value > limit for value, limit, _ in limits):
-                misses, target = misses + 1, f"{target}: **missed**"
-            measured = f"{float(f'{figure:.2g}'):,g} {case.unit} | {megabytes:,.0f} MB"
-            print(f"| {case.work} | {measured} | {target} | {remark} |", flush=True)
-    return 1 if misses else 0
+    parser.add_argument("names", nargs="*", help="parts of: " + ", ".join(CASES))
+    parser.add_argument("--peers", type=Path, default=ROOT / ".venv-peers", help="the peers' environment")
+    parser.add_argument("--page", type=Path, default=ROOT / "docs/performance.md", help="where the table is")
+    options = parser.parse_args(arguments)
+    if unknown := [part for part in options.names if not any(part in name for name in CASES)]:
+        parser.error(f"no benchmark has {unknown[0]!r} in its name")
+    if not options.page.is_file():
+        parser.error(f"there is no page {options.page}")
+    chosen = [case for name, case in CASES.items() if any(part in name for part in options.names or [""])]
+    rows, faults = {}, []
+    print(table.HEAD, table.RULE, sep="\n")
+    for case in chosen:
+        try:
+            rows[case.name], is_well = measure(case, str(options.peers.absolute() / "bin/python"))
+        except NotRun as reason:
+            print(table.row_without_figures(case, "not run", str(reason)), flush=True)
+            continue
+        print(rows[case.name], flush=True)
+        if not is_well:
+            faults.append(case.name)
+    try:
+        table.write(options.page, rows, CASES, is_whole_run=len(chosen) == len(CASES))
+    except table.PageError as reason:
+        print(f"The table is not written: {reason}", file=sys.stderr)
+    if faults:
+        print(f"Missed or failed: {', '.join(faults)}", file=sys.stderr)
+    return 1 if faults else 0

@@ -1,4 +1,4 @@
-"""Survival signatures, warm, from the networkx graph to the table.
+"""Survival signatures, from the networkx graph to the table.
 
 The targets are fractions of what the authors' C++ takes for a replication on the same machine.
 """
@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 import relwb as rw
-from benchmarks.case import Case, Outcome, require, timed
+from benchmarks.case import Case, Outcome, require
+from benchmarks.meter import timed
 from relwb.signature import instances
 
 SYSTEMS = {
@@ -23,15 +24,16 @@ SYSTEMS = {
 def replication(name: str, samples: int, authors: float) -> Outcome:
     work = partial(rw.survival_signature, *SYSTEMS[name](), method="monte_carlo")
     require(work(samples=3) == work(samples=3, method="bi_objective"), "the paper's method tallies otherwise")
-    microseconds = 1e6 * timed(partial(work, samples=samples), repeats=3) / samples
+    microseconds = 1e6 * timed(partial(work, samples=samples)).warm / samples
     return Outcome(microseconds, f"{samples:,} replications; the authors' C++ takes {authors:,g} µs")
 
 
 def exact(name: str) -> Outcome:
     work = partial(rw.survival_signature, *SYSTEMS[name]())
+    timing = timed(partial(work, method="exact"))
     sampled = work(method="monte_carlo")
-    require(np.all(np.abs(work(method="exact").phi - sampled.phi) <= 5 * sampled.stderr), "samples disagree")
-    return Outcome(timed(partial(work, method="exact"), repeats=3))
+    require(np.all(np.abs(timing.result.phi - sampled.phi) <= 5 * sampled.stderr), "samples disagree")
+    return Outcome.of(timing)
 
 
 def _replication_case(name: str, samples: int, authors: float, times_faster: int) -> Case:

@@ -1,0 +1,30 @@
+"""Every case by name, in the order of the table."""
+
+from benchmarks import (
+    augmentation,
+    contests,
+    cubic,
+    engine,
+    nodes,
+    planning,
+    power_models,
+    scaling,
+    signatures,
+    startup,
+    widgets,
+)
+
+_SUBJECTS = (
+    contests,
+    engine,
+    power_models,
+    scaling,
+    startup,
+    planning,
+    nodes,
+    augmentation,
+    signatures,
+    cubic,
+    widgets,
+)
+CASES = {case.name: case for subject in _SUBJECTS for case in subject.CASES}

@@ -1,0 +1,60 @@
+"""Put a contest to the peers, and hold their answers and times against ours."""
+
+import sys
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from benchmarks.case import Contest
+from benchmarks.peers import PEERS
+from benchmarks.process import Capped, Failed, NotRun, run_capped
+
+
+class Entry(NamedTuple):
+    """How one peer did."""
+
+    peer: str
+    warm: float | None = None
+    cold: float | None = None
+    megabytes: float | None = None
+    remark: str = ""
+    is_capped: bool = False
+    is_fault: bool = False  # it disagrees or crashed, so the comparison is void
+
+
+def question(contest: Contest) -> dict[str, Any]:
+    """On the nodes 0, 1, ..., and with parallel links merged, as Graphillion takes none."""
+    G = contest.graph()
+    number = {node: place for place, node in enumerate(G)}
+    links = [(number[u], number[v], contest.p_fail ** G.number_of_edges(u, v)) for u, v in nx.Graph(G).edges]
+    return {"links": links, "terminals": [number[node] for node in G.graph.get("terminals", G)]}
+
+
+def rounding(value: float, links: int, subtracts: bool) -> float:
+    """How far rounding may move an unreliability: each link costs both programs a product and a sum."""
+    return 2 * links * sys.float_info.epsilon * (1 if subtracts else value)
+
+
+def enter(peer: str, contest: Contest, bounds: tuple[float, float], python: str) -> Entry:
+    request = question(contest)
+    try:
+        reply = run_capped(python, "benchmarks.peers", request | {"name": peer}, contest.seconds)
+    except Capped as cap:
+        return Entry(peer, remark=str(cap), is_capped=True)
+    except NotRun as reason:
+        return Entry(peer, remark=f"not run, as {reason}")
+    except Failed as reason:
+        return Entry(peer, remark=f"**failed**: {reason}", is_fault=True)
+    entry, (lower, upper) = Entry(peer, reply["warm"], reply["cold"], reply["megabytes"]), bounds
+    slack = rounding(upper, len(request["links"]), PEERS[peer].subtracts)
+    if not lower - slack <= reply["result"] <= upper + slack:
+        return entry._replace(remark=f"**disagrees**: {reply['result']!r}, not {lower!r}", is_fault=True)
+    return entry._replace(remark="U is within its rounding" if slack >= upper else "")
+
+
+def lead_is_met(contest: Contest, seconds: float, entries: list[Entry]) -> bool | None:
+    """None if a peer that did not run leaves it open. A peer that met a cap counts as taking all its time."""
+    times = [contest.seconds if entry.is_capped else entry.warm for entry in entries]
+    if None in times:
+        return None
+    return min(times) < contest.lead_from or min(times) >= contest.lead * seconds
