@@ -38,7 +38,7 @@ def unreliability(contest: Contest, method: str) -> Outcome:
     require(
         estimate.guarantee in ("exact", "bounds") and estimate.relative_width <= 1e-9, "it is not certain"
     )
-    remark = f"{len(G):,} nodes, {G.number_of_edges():,} links; U = {estimate.value:.3g}"
+    remark = f"{len(G):,} nodes, {G.number_of_edges():,} links; U = {estimate.value:.7g}"
     return Outcome(timing.warm, remark, timing.cold, (estimate.lower, estimate.upper))
 
 
