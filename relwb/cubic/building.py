@@ -4,15 +4,16 @@ import hashlib
 import math
 import os
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import networkx as nx
 
 from relwb.core.checks import checked_integer
-from relwb.core.chunks import Crew, Executor
+from relwb.core.chunks import Crew
 from relwb.core.errors import InputError
 from relwb.core.files import checked_path
+from relwb.core.pools import Executor
 from relwb.cubic.catalogue import (
     COMPLETE_UP_TO,
     LARGEST,
@@ -27,7 +28,7 @@ from relwb.cubic.trees import is_tree_balanced
 from relwb.measures.polynomials import unreliability_polynomial
 
 _WORK_PER_BATCH = 2**20  # where a graph on n nodes takes about 2**(n / 2)
-_MOST_PER_BATCH = 250
+_MOST_PER_BATCH = 100
 
 Batch = list[tuple[int, str]]  # girth and graph6
 
@@ -75,7 +76,7 @@ def _batches(n: int, crew: Crew) -> Iterator[Batch]:
         graphs = [(2, to_graph6(nx.MultiGraph([(0, 1)] * 3)))]
     else:
         least = 3 if n <= COMPLETE_UP_TO else greatest_girth(n)
-        found = generate(n, min_girth=least, workers=crew.workers, executor=crew.executor)
+        found = generate(n, min_girth=least, workers=crew.at_home().workers)
         graphs = [(G.graph["girth"], to_graph6(G)) for G in found]
     size = min(max(_WORK_PER_BATCH >> n // 2, 1), _MOST_PER_BATCH)
     return (graphs[first : first + size] for first in range(0, len(graphs), size))
@@ -89,9 +90,10 @@ def _entries(batches: list[Batch], files: list[Path], crew: Crew, label: str) ->
         else:
             missing[file] = batch
     # The parts are written here, since an executor's workers may be on other machines.
-    for entries, file in zip(crew.map(_entries_of, list(missing.values()), label), missing, strict=True):
-        write_entries(file, entries)
-        yield from entries
+    with closing(crew.map(_entries_of, list(missing.values()), label, holds_gil=True)) as results:
+        for entries, file in zip(results, missing, strict=True):
+            write_entries(file, entries)
+            yield from entries
 
 
 def _kept_entries(file: Path, batch: Batch) -> list[Entry]:

@@ -34,12 +34,16 @@ class Effort:
     yields_above: float = math.inf  # while the bounds are wider, time is left over for sampling
 
     def __post_init__(self) -> None:
-        checked_choice(self.method, "method", ("auto", "exact"))
+        checked_choice(self.method, "method", ("auto", "exact", "bounds"))
         object.__setattr__(self, "rtol", checked_float(self.rtol, "rtol"))
         self.budget()
 
     def budget(self) -> Budget:
         return Budget(self.time_limit, self.memory_limit)
+
+    def shared_by(self, workers: int) -> "Effort":
+        """For each of several sweeps that run at once."""
+        return self if workers == 1 else replace(self, memory_limit=self.budget().bytes / workers)
 
     def halved(self) -> "Effort":
         """For one of two steps that share the time."""

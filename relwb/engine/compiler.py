@@ -7,6 +7,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
+
+from relwb.core.progress import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,6 +23,23 @@ _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_E
 # Python owns every array, so that memory is counted before it is taken. Kernels then need no
 # reference counting (_nrt), which would cost more than their inner loops do.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+class _Notice(event.Listener):
+    """Says why a first call is slow. numba raises this event only for what its cache lacks."""
+
+    is_given = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.is_given and compilation.data["dispatcher"].__module__.startswith("relwb."):
+            self.is_given = True
+            announce("compiling for this machine, which takes some seconds. Later runs reuse the result.")
+
+    def on_end(self, compilation: Any) -> None:
+        """There is nothing to add."""
+
+
+event.register("numba:compile", _Notice())
 
 
 def kernel(function: Function) -> Function:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from relwb.core.budget import Budget, clock
 from relwb.core.network import Indices
+from relwb.core.progress import Progress
 from relwb.engine.joins import advance
 from relwb.engine.partitions import FATE, HAS_FAILED, MAX_BLOCKS
 from relwb.engine.plan import Plan
@@ -78,22 +79,8 @@ def sweep(
     )
     relations = relations_of(plan, problem.ends, problem.node_count) if problem.is_directed else None
     space = _Space(problem, rows, plan, budget, record)
-    at, pairs = space.progress[0], 0
-    join_step, join_started = -1, 0.0
-    while at["step"] < len(plan.sequence):
-        budget.check_time()
-        if at["step"] != join_step:
-            join_step, join_started = int(at["step"]), clock()
-        elif threshold == 0 and at["is_joining"] and clock() - join_started > 1:
-            # Unpruned, every left row takes about as long, so a join that is too long shows early.
-            done = max(at["left_row"], 1) / space.tables.stack[at["level"] - 2]["rows"]
-            budget.check_time((clock() - join_started) * (1 / done - 1) / 2)
-        space.make_room()
-        advance(
-            plan, rules, relations, space.tables, space.partners, space.scratch, space.tape, space.progress
-        )
-        rows.multiply(space.written_tape(), space.cells)
-        pairs += int(at["pairs"])
+    with Progress("Sweeping", is_even=False) as bar:
+        pairs = _advance_to_end(plan, rules, relations, rows, space, budget, bar)
 
     last = space.tables.stack[1]
     final = np.zeros((2, planes, slots[0], last["depth"]), space.cells.dtype)
@@ -106,7 +93,31 @@ def sweep(
     recording = (
         Recording(space.recorded, space.cells[:, : last["end_cell"]], last["first_cell"]) if record else None
     )
-    return Sweep(final[0], final[1], float(at["skipped"]), pairs, recording)
+    return Sweep(final[0], final[1], float(space.progress[0]["skipped"]), pairs, recording)
+
+
+def _advance_to_end(
+    plan: Plan, rules: Rules, relations: Any, rows: RowType, space: "_Space", budget: Budget, bar: Progress
+) -> int:
+    """Return the number of pairs that it took."""
+    at, pairs = space.progress[0], 0
+    join_step, join_started = -1, 0.0
+    while at["step"] < len(plan.sequence):
+        budget.check_time()
+        bar.show(int(at["step"]), len(plan.sequence))
+        if at["step"] != join_step:
+            join_step, join_started = int(at["step"]), clock()
+        elif rules.threshold == 0 and at["is_joining"] and clock() - join_started > 1:
+            # Unpruned, every left row takes about as long, so a join that is too long shows early.
+            done = max(at["left_row"], 1) / space.tables.stack[at["level"] - 2]["rows"]
+            budget.check_time((clock() - join_started) * (1 / done - 1) / 2)
+        space.make_room()
+        advance(
+            plan, rules, relations, space.tables, space.partners, space.scratch, space.tape, space.progress
+        )
+        rows.multiply(space.written_tape(), space.cells)
+        pairs += int(at["pairs"])
+    return pairs
 
 
 class _Space:

@@ -8,10 +8,10 @@ import numpy as np
 
 from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
-from relwb.core.chunks import Executor
 from relwb.core.errors import InputError
 from relwb.core.estimate import Estimate
 from relwb.core.network import Indices, Network, Nodes, Values
+from relwb.core.pools import Executor
 from relwb.engine.certify import DEFAULT_RTOL, Effort, certify
 from relwb.engine.problem import Problem
 from relwb.engine.repairs.sampling import Request, sample

@@ -12,10 +12,10 @@ import numpy as np
 from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT
 from relwb.core.checks import Floats
-from relwb.core.chunks import Executor
 from relwb.core.errors import InputError, warn_of_accuracy
 from relwb.core.estimate import Estimate
 from relwb.core.network import HOURS_PER_YEAR, Network, Nodes, Values
+from relwb.core.pools import Executor
 from relwb.engine.certify import Effort
 from relwb.engine.repairs.sampling import Sampled
 from relwb.measures.strategy import Answer, Strategy
@@ -58,8 +58,8 @@ def saidi(
     weight : each node's customers or load; by default its `weight` attribute, or 1.
     method : "bounds" prunes unlikely outcomes and certifies what that may cost. "exact" prunes nothing.
         "monte_carlo" samples, with a relative error that stays bounded however rare failures are.
-        "auto" is "bounds", and goes on by sampling, with a warning, if they stay wider than 2%.
-    rtol : the relative width that the interval should reach: by default 1e-9 for bounds, and 0.02
+        "auto" is "bounds", and goes on by sampling, with a warning, if they stay wider than 5%.
+    rtol : the relative width that the interval should reach: by default 1e-9 for bounds, and 0.05
         for sampling.
     samples : sample so many networks. With "monte_carlo" and an `rtol` as well, at least so many.
     seed : that of the samples. None draws a fresh one.

@@ -21,7 +21,7 @@ from relwb.core.files import checked_path
 from relwb.engine.certify import DEFAULT_RTOL, Effort, Solution
 from relwb.engine.repairs.sampling import Request, Sampled
 
-SAMPLING_RTOL = 0.02
+SAMPLING_RTOL = 0.05
 _FEWEST_SAMPLES = 10_000
 
 
@@ -57,7 +57,7 @@ class Strategy:
     ) -> "Strategy":
         checked_choice(method, "method", ("auto", "exact", "bounds", "monte_carlo"))
         width = DEFAULT_RTOL if rtol is None else checked_float(rtol, "rtol")
-        effort = Effort("exact" if method == "exact" else "auto", width, time_limit, memory_limit)
+        effort = Effort("exact" if method == "exact" else "bounds", width, time_limit, memory_limit)
         if method != "monte_carlo" or rtol is None:
             width = max(width, SAMPLING_RTOL) if samples is None else math.inf
         if width == 0 and time_limit is None:

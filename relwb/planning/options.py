@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import networkx as nx
 import numpy as np
 
+from relwb.core.archive import FileName
+from relwb.core.checkpoint import Checkpoint
 from relwb.core.checks import Floats
+from relwb.core.chunks import ALONE, Crew
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.engine.certify import Effort
 from relwb.measures.supply import SupplyModel
@@ -40,7 +44,14 @@ class Options:
         """The model with these candidates as links."""
         return _with_links(self.model, self.candidates.ends[list(chosen)], self.p_fail[list(chosen)])
 
-    def gains(self, chosen: Sequence[int], among: Indices, effort: Effort) -> tuple[Floats, Floats]:
+    def gains(
+        self,
+        chosen: Sequence[int],
+        among: Indices,
+        effort: Effort,
+        crew: Crew = ALONE,
+        checkpoint: FileName | None = None,
+    ) -> tuple[Floats, Floats]:
         """The fall in the expected loss if one of `among` joins those chosen, and a bound on its error.
 
         A missing link is a link that is always down, and its gain is the derivative there. All links
@@ -49,17 +60,34 @@ class Options:
         model, ends = self.built(chosen), self.candidates.ends[among]
         first_is_busier = np.diff(np.bincount(ends.ravel())[ends]).ravel() <= 0
         centre = np.where(first_is_busier, ends[:, 0], ends[:, 1])
-        gain, error = np.zeros((2, len(among)))
-        for node in np.unique(centre):
-            star = np.flatnonzero(centre == node)
-            trial = _with_links(model, ends[star], np.ones(len(star)))
-            is_new = np.zeros(len(trial.p_fail), bool)
-            is_new[len(model.ends) : len(trial.ends)] = True
-            # A derivative's error is the loss's over the rarest state's probability.
-            _, derivative, bound = trial.sensitivity(replace(effort, rtol=effort.rtol * trial.rarest), is_new)
-            gain[star], error[star] = derivative[is_new], bound[is_new]
+        gain, error = np.full((2, len(among)), np.nan)
+        inputs = [
+            model.ends,
+            model.sources,
+            model.p_fail,
+            model.weight,
+            ends,
+            effort.method == "exact",
+            effort.rtol,
+        ]
+        kept = Checkpoint(checkpoint, "rank_links", inputs, {"gain": gain, "error": error})
+        stars = [np.flatnonzero(centre == node) for node in np.unique(centre[np.isnan(gain)])]
+        work = partial(gains_of_star, model, effort.shared_by(crew.sharing_memory(len(stars))))
+        results = crew.map(work, [ends[star] for star in stars], "Ranking links", holds_gil=True)
+        for result, star in zip(kept.along(results), stars, strict=True):
+            gain[star], error[star] = result
         works = 1 - self.p_fail[among]
         return works * gain, works * error
+
+
+def gains_of_star(model: SupplyModel, effort: Effort, ends: Indices) -> tuple[Floats, Floats]:
+    """The gains of perfect links that share a node, and their errors."""
+    trial = _with_links(model, ends, np.ones(len(ends)))
+    is_new = np.zeros(len(trial.p_fail), bool)
+    is_new[len(model.ends) : len(trial.ends)] = True
+    # A derivative's error is the loss's over the rarest state's probability.
+    _, derivative, bound = trial.sensitivity(replace(effort, rtol=effort.rtol * trial.rarest), is_new)
+    return derivative[is_new], bound[is_new]
 
 
 def _with_links(model: SupplyModel, ends: Indices, p_fail: Floats) -> SupplyModel:

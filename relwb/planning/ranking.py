@@ -4,9 +4,12 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT
 from relwb.core.checks import checked_choice
+from relwb.core.chunks import Crew
 from relwb.core.network import Indices, Nodes, Values
+from relwb.core.pools import Executor
 from relwb.engine.certify import DEFAULT_RTOL, Effort
 from relwb.planning.candidates import CandidateLinks, pair_table
 from relwb.planning.options import Options, per_cost
@@ -25,6 +28,9 @@ def rank_links(
     by: str = "gain",
     method: str = "auto",
     rtol: float = DEFAULT_RTOL,
+    workers: int | None = None,
+    executor: Executor = None,
+    checkpoint: FileName | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     memory_limit: float | None = None,
 ) -> pd.DataFrame:
@@ -41,7 +47,8 @@ def rank_links(
     by : "gain" or "gain_per_cost".
     rtol : the error allowed in a gain, relative to the expected loss.
 
-    The others are those of `saidi`. The limits hold for the candidates at each node in turn.
+    The others are those of `saidi`, but nothing is sampled. `time_limit` holds for the candidates at each
+    node in turn, and the workers share `memory_limit`.
 
     Returns
     -------
@@ -61,10 +68,10 @@ def rank_links(
     The cost is at most one sweep for each node, however many candidates there are.
     """
     checked_choice(by, "by", ("gain", "gain_per_cost"))
-    effort = Effort(method, rtol, time_limit, memory_limit)
+    effort, crew = Effort(method, rtol, time_limit, memory_limit), Crew.of(workers, executor)
     options = Options.read(G, candidates, sources, p_fail, node_p_fail, weight, cost)
     model, ends = options.model, options.candidates.ends
-    gain, error = options.gains([], np.arange(len(ends)), effort)
+    gain, error = options.gains([], np.arange(len(ends)), effort, crew, checkpoint)
     table = pair_table(options.candidates.network, ends).assign(
         kind=link_kinds(Skeleton(len(model.weight), model.ends, model.sources), ends),
         gain=gain,

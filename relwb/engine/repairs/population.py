@@ -149,7 +149,9 @@ def _weigh(clusters: Clusters | None, population: Population, time: float) -> No
 
 
 @helper
-def _select(clusters: Clusters | None, reaches: Reaches | None, population: Population, random: Stream) -> None:
+def _select(
+    clusters: Clusters | None, reaches: Reaches | None, population: Population, random: Stream
+) -> None:
     """Systematic resampling, in place."""
     weight, copies, members = population.weight, population.copies, len(population.weight)
     total, squares = 0.0, 0.0

@@ -62,11 +62,10 @@ class RepairProcess:
         if reaches:
             flags = np.empty((members, len(reaches.at_first)), bool)
             reaches = reaches._replace(flags=flags, stack=reaches.stack.copy())
-        down, counts = (
-            np.empty((members, len(self._elements.rate)), np.int32),
-            np.empty((2, members), np.int64),
-        )
-        population = Population(down, counts[0], *np.empty((5, members)), counts[1])
+        down = np.empty((members, len(self._elements.rate)), np.int32)
+        down_count, copies = np.empty((2, members), np.int64)
+        rate, turnover, log_likelihood, weight, tempered = np.empty((5, members))
+        population = Population(down, down_count, rate, turnover, log_likelihood, weight, tempered, copies)
         results = Runs(np.zeros(runs), np.zeros(runs), np.zeros((runs, self.tallied_points)))
         follow(clusters, reaches, self._elements, population, self.steps, random, results)
         return results
@@ -91,7 +90,7 @@ def _as_clusters(problem: Problem, weight: Floats | None) -> _Layout:
     cluster[cluster == cluster[problem.root or 0]] = -1
     cluster = np.unique(cluster, return_inverse=True)[1]
     counted = (problem.is_terminal | (problem.fatal == ALWAYS)) if weight is None else weight
-    share = np.bincount(cluster[:nodes], counted, cluster.max() + 1)
+    share = np.bincount(cluster[:nodes], counted, cluster.max() + 1).astype(float)
     share[0] = 0.0
     share /= share.sum()
 

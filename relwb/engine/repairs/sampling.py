@@ -106,7 +106,7 @@ def sample(
         return min(request.rtol / tallies.loss.relative_width, 1.0) ** 2
 
     def is_done() -> bool:
-        return share_done() >= 1 or (tallies.runs > 1 and budget.seconds_left < 0)
+        return share_done() >= 1 or (int(tallies.runs) > 1 and budget.seconds_left < 0)
 
     chunks = range(int(tallies.runs) // runs, 2**62)
     results = request.crew.map(partial(_run_chunk, process, runs, members, request.seed), chunks)

@@ -4,9 +4,11 @@
 ones come first, and the others are left out when the time is up.
 """
 
-import warnings
 from collections.abc import Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from time import time as wall_clock
 from typing import Any
 
 import networkx as nx
@@ -15,12 +17,14 @@ import pandas as pd
 
 from relwb.core.budget import Budget, clock
 from relwb.core.checks import Floats
-from relwb.core.errors import AccuracyWarning, InputError, LimitError
+from relwb.core.chunks import Crew
+from relwb.core.errors import InputError, LimitError, collected_warnings
 from relwb.core.estimate import Estimate
 from relwb.core.network import Indices, Network, Values
 from relwb.engine.certify import Effort
+from relwb.measures.supply import SupplyModel
 from relwb.planning.candidates import CandidateLinks
-from relwb.planning.options import Options
+from relwb.planning.options import Options, gains_of_star
 from relwb.workbench.analysis import shortlist
 
 ROUNDING = 1e-12
@@ -54,9 +58,10 @@ class LinkSearch:
         candidates: CandidateLinks,
         cost: Values,
         max_cost: float,
+        crew: Crew,
     ) -> None:
         """Only checks the input, so that a mistake in it shows before any long computation."""
-        self._G, self._model = G, model
+        self._G, self._model, self._crew = G, model, crew
         self._max_cost = max_cost * (1 + ROUNDING)
         self._is_given = candidates is not None
         self.options = self._read([] if candidates is None else candidates, 1.0)
@@ -100,15 +105,16 @@ class LinkSearch:
         table = pd.DataFrame({"centre": _centres(ends, need), "cost": options.cost[self.eligible]})
         table = table.assign(gain=np.nan, error=np.nan).set_axis(self.eligible)
         stars = sorted(table.groupby("centre").groups.items(), key=lambda star: -need[star[0]])
-        started = clock()
-        for done, (_, star) in enumerate(stars, start=1):
-            try:
-                table.loc[star, ["gain", "error"]] = np.column_stack(timed_gains(options, star, rtol, time))
-            except LimitError:
-                break
-            self.sweep_seconds = (clock() - started) / done
-            if time.seconds_left <= 0:
-                break
+        effort = Effort("auto", rtol).shared_by(self._crew.sharing_memory(len(stars)))
+        work = partial(_gains_by_deadline, options.model, effort, wall_clock() + time.seconds_left)
+        chunks, started = [options.candidates.ends[star] for _, star in stars], clock()
+        results = self._crew.map(work, chunks, "Ranking links", holds_gil=True)
+        with suppress(LimitError), closing(results):
+            for done, (gains, (_, star)) in enumerate(zip(results, stars, strict=True), start=1):
+                table.loc[star, ["gain", "error"]] = np.column_stack(gains) * (1 - options.p_fail[star, None])
+                self.sweep_seconds = (clock() - started) * min(self._crew.workers, done) / done
+                if time.seconds_left <= 0:
+                    break
         self.ranking = table.dropna().sort_values(["gain", "cost"], ascending=[False, True])
         best = self.ranking[self.ranking.gain > ROUNDING * loss].head(top)
         return [
@@ -140,9 +146,17 @@ def timed_gains(
     options: Options, among: Any, rtol: float, time: Budget, built: Sequence[int] = ()
 ) -> tuple[Floats, Floats]:
     effort = Effort("auto", rtol, max(time.seconds_left / 2, SHORTEST_STEP))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)  # Each gain carries its own bounds.
+    with collected_warnings():  # Each gain carries its own bounds.
         return options.gains(built, np.asarray(among), effort)
+
+
+def _gains_by_deadline(
+    model: SupplyModel, effort: Effort, deadline: float, ends: Indices
+) -> tuple[Floats, Floats]:
+    """The deadline is a time of day, since this may run on another machine."""
+    seconds = max((deadline - wall_clock()) / 2, SHORTEST_STEP)
+    with collected_warnings():
+        return gains_of_star(model, replace(effort, time_limit=seconds), ends)
 
 
 def _gain(gain: float, error: float, loss: Estimate) -> Estimate:

@@ -96,6 +96,8 @@ def _weakest_nodes(found: Analysis) -> list[Record]:
         return []
     error, place = found.saidi.per_node_error, {node: place for place, node in enumerate(found.graph)}
     trust: Any = ("bounds", "pruned elimination") if error else ("exact", "elimination")
+    if found.saidi.guarantee == "confidence":
+        trust = found.saidi.guarantee, found.saidi.method
     rows = []
     for node in found.weakest:
         value = found.outages.iloc[place[node]]

@@ -70,7 +70,7 @@ def spend(search: LinkSearch, budget: float, loss: float, rtol: float, seconds: 
             (chosen, method), pool = _searched(options, few, chosen, budget, effort, time), few
 
     G = as_graph(options.built(chosen), options.candidates.network.nodes)
-    after = saidi(G, rtol=rtol, time_limit=effort.time_limit)
+    after = saidi(G, method="bounds", rtol=rtol, time_limit=effort.time_limit)
     links, costs = [options.candidates.pair(link) for link in chosen], options.cost[chosen].tolist()
     is_optimal = method == EXHAUSTIVE and len(pool) == len(search.eligible)
     return Spending(links, costs, after, method, len(pool), is_optimal)
@@ -129,7 +129,9 @@ class _TimedOptions(Options):
         self.time.check_time()
         return super().built(chosen)
 
-    def gains(self, chosen: Sequence[int], among: Indices, effort: Effort) -> tuple[Floats, Floats]:
+    def gains(
+        self, chosen: Sequence[int], among: Indices, effort: Effort, *_: Any, **__: Any
+    ) -> tuple[Floats, Floats]:
         gain, error = np.zeros((2, len(among)))
         for node in np.unique(self.centre[among]):
             star = self.centre[among] == node

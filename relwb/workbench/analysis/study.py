@@ -14,9 +14,11 @@ import pandas as pd
 
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget, clock
 from relwb.core.checks import checked_float, checked_integer
+from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, LimitError, limit_met
 from relwb.core.estimate import Estimate
 from relwb.core.network import Network, Values, own_p_fail
+from relwb.core.pools import Executor, cluster_at
 from relwb.engine.certify import DEFAULT_RTOL
 from relwb.measures.connectivity import unreliability
 from relwb.measures.saidi import SaidiEstimate, saidi
@@ -90,6 +92,9 @@ def analyze(
     budget: float | None = None,
     top: int = 5,
     rtol: float = DEFAULT_RTOL,
+    seed: int | None = 0,
+    workers: int | None = None,
+    executor: Executor = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Analysis:
     """How reliable a supply network is, where it is weak, and which new links would help most.
@@ -103,7 +108,7 @@ def analyze(
     top : how many nodes, risks and links to list.
     time_limit : seconds for all steps together. They share it out, and none is stopped halfway.
 
-    The others are those of `rw.rank_links`.
+    The others are those of `rw.rank_links` and `rw.saidi`.
 
     Examples
     --------
@@ -121,18 +126,20 @@ def analyze(
     for name in node_p_fail, weight:
         require_attribute(G.nodes.values(), name, "node")
     supply = SupplyModel.read(Network(G), None, **model)
-    search = LinkSearch(G, model, candidates, cost, max_cost if budget is None else min(max_cost, budget))
+    max_cost = max_cost if budget is None else min(max_cost, budget)
+    search = LinkSearch(G, model, candidates, cost, max_cost, Crew.of(workers, executor))
+    effort: dict[str, Any] = {"rtol": rtol, "seed": seed, "workers": workers, "executor": executor}
 
     with _collected_warnings("SAIDI") as messages:
         # Each node's outage and SAIFI take this much again.
-        result = saidi(G, **model, rtol=rtol, time_limit=_share(time, 1 / 8))
+        result = saidi(G, **model, **effort, time_limit=_share(time, 1 / 8))
     found = Analysis(G, model, supply, result, search, budget, _unreachable(G), warnings=messages)
     with _step(found, "weakest_nodes", "The weakest nodes"):
         _add_weakest(found, top)
     with _step(found, "indices", "SAIFI and CAIDI"):
         _add_frequencies(found)
     with _step(found, "indices", "The probability that some node has no supply"):
-        found.unreliability = _any_outage(supply, rtol, _share(time, 1 / 10))
+        found.unreliability = _any_outage(supply, effort, _share(time, 1 / 10))
     with _step(found, "risks", "The risks"):
         if risks_seconds > _share(time, 1 / 2):
             raise LimitError("The network is too large for time_limit.")
@@ -147,9 +154,16 @@ def analyze(
 
 
 def analyze_file(
-    name: str, reading: dict[str, Any] | None = None, *, candidates: str | None = None, **settings: Any
+    name: str,
+    reading: dict[str, Any] | None = None,
+    *,
+    candidates: str | None = None,
+    scheduler: str | None = None,
+    **settings: Any,
 ) -> Analysis:
     """`analyze` for a file or a data set, with the options of `rw.read_network` and a file of candidates.
+
+    `scheduler` is the address of a Dask scheduler, which then serves as the executor.
 
     Examples
     --------
@@ -166,7 +180,8 @@ def analyze_file(
                 columns = {**(reading.get("columns") or {}), "weight": weight}
                 G, settings["weight"] = load_network(name, **reading | {"columns": columns}), "weight"
         links = None if candidates is None else load_candidates(candidates, G, reading)
-    found = analyze(G, candidates=links, **settings)
+    with cluster_at(scheduler) as client:
+        found = analyze(G, candidates=links, **{"executor": client, **settings})
     found.warnings[:0] = messages
     return found
 
@@ -230,11 +245,11 @@ def _unreachable(G: nx.Graph) -> list[Hashable]:
     return [node for node in G if node not in reached]
 
 
-def _any_outage(supply: SupplyModel, rtol: float, seconds: float) -> Estimate:
+def _any_outage(supply: SupplyModel, effort: dict[str, Any], seconds: float) -> Estimate:
     """All nodes have supply if they are all connected, once perfect links join the sources."""
     G = as_graph(supply, range(len(supply.weight)))
     nx.add_star(G, supply.sources.tolist(), p_fail=0.0)
-    return unreliability(G, rtol=rtol, time_limit=seconds)
+    return unreliability(G, **effort, time_limit=seconds)
 
 
 def _add_weakest(found: Analysis, top: int) -> None:

@@ -64,11 +64,12 @@ def _number(value: float | None, digits: int = 4, rounding: str = ROUND_HALF_EVE
 
 def _trust(estimate: Record, digits: int = 4) -> str:
     lower, upper = estimate["lower"], estimate["upper"]
-    if estimate["guarantee"] != "bounds":
+    kind = {"bounds": "bounds", "confidence": "95% confidence"}.get(estimate["guarantee"])
+    if kind is None:
         return str(estimate["guarantee"])
     if _is_tight(estimate):
-        return f"bounds, within a relative {max((upper - lower) / lower, 1e-16):.1e}"
-    return f"bounds, from {_number(lower, digits, ROUND_FLOOR)} to {_number(upper, digits, ROUND_CEILING)}"
+        return f"{kind}, within a relative {max((upper - lower) / lower, 1e-16):.1e}"
+    return f"{kind}, from {_number(lower, digits, ROUND_FLOOR)} to {_number(upper, digits, ROUND_CEILING)}"
 
 
 def _is_tight(estimate: Record) -> bool:

@@ -12,6 +12,7 @@ from relwb.workbench.sections import printable
 _SETTINGS = (
     *("sources", "p_fail", "node_p_fail", "weight"),
     *("cost", "max_cost", "budget", "top", "rtol", "time_limit"),
+    *("seed", "workers", "scheduler"),
 )
 
 
@@ -44,8 +45,18 @@ def add_command(commands: Any) -> None:
     add("--json", action="store_true", help="print JSON in place of tables")
     add("--report", metavar="FILE", help="also write one self-contained HTML page, with pictures")
     add("--top", type=shared.count, default=5, metavar="N", help="rows in each list (default: %(default)s)")
+
+    add = (computing := parser.add_argument_group("computing")).add_argument
     add("--rtol", type=shared.amount, default=1e-9, help="relative width of the bounds (default: 1e-9)")
     add("--time-limit", type=shared.positive, default=60.0, metavar="SECONDS", help="in all (default: 60)")
+    add(
+        "--seed",
+        type=shared.seed,
+        default=0,
+        metavar="N",
+        help="if wide bounds call for sampling (default: 0)",
+    )
+    shared.add_crew(computing)
     shared.add_network(parser)
 
 

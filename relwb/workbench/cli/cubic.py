@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from relwb.core.errors import InputError
-from relwb.workbench.cli.options import add_parser
+from relwb.workbench.cli.options import add_crew, add_parser
 
 
 def add_command(commands: Any) -> None:
@@ -17,10 +17,11 @@ def add_command(commands: Any) -> None:
     build.set_defaults(run=run)
     build.add_argument("--out", type=Path, metavar="FILE", help="default: the database that relwb reads")
     build.add_argument("--max-nodes", type=int, metavar="N", help="stop at graphs of this size (default: 40)")
-    build.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each core)")
+    add_crew(build)
 
 
 def run(options: argparse.Namespace) -> int:
+    from relwb.core.pools import cluster_at
     from relwb.cubic.building import build_database
     from relwb.cubic.catalogue import LARGEST, shipped_path
 
@@ -29,6 +30,8 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "--max-nodes would change the database that relwb reads. Name another file with --out."
         )
-    build_database(options.out or shipped_path(), max_nodes=max_nodes, workers=options.workers)
-    print(f"Wrote {options.out or shipped_path()}")
+    path = options.out or shipped_path()
+    with cluster_at(options.scheduler) as client:
+        build_database(path, max_nodes=max_nodes, workers=options.workers, executor=client)
+    print(f"Wrote {path}")
     return 0

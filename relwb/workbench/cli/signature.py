@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from relwb.core.errors import InputError
-from relwb.core.files import replacing
+from relwb.core.files import checked_path, replacing
 from relwb.workbench.cli import options as shared
 from relwb.workbench.cli.output import check_output, show, show_json
 from relwb.workbench.sections import printable
@@ -27,13 +27,14 @@ def add_command(commands: Any) -> None:
     )
     add("--link-class", action="store_true", help="all links form one more class")
 
-    add = parser.add_argument_group("computing").add_argument
+    add = (computing := parser.add_argument_group("computing")).add_argument
     add("--method", choices=["auto", "exact", "monte-carlo"], default="auto", help="default: exact if quick")
     add("--samples", type=shared.count, default=10_000, metavar="N", help="default: %(default)s")
     add("--precision", type=shared.positive, metavar="STDERR", help="sample on until no error is larger")
     add("--seed", type=shared.seed, default=0, metavar="N", help="default: %(default)s")
-    add("--workers", type=shared.count, metavar="N", help="threads (default: one for each core)")
     add("--time-limit", type=shared.positive, default=60.0, metavar="SECONDS", help="default: 60")
+    add("--checkpoint", metavar="FILE", help="keep the samples here; the same command goes on from them")
+    shared.add_crew(computing)
 
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print JSON in place of the table")
@@ -49,6 +50,13 @@ def run(options: argparse.Namespace) -> int:
     path = None if options.save is None else check_output("--save", options.save, shared.inputs(options))
     if path and path.suffix.lower() not in (".npz", ".csv"):
         raise InputError(f"--save needs a name that ends in .npz or .csv, unlike {options.save!r}.")
+    if (
+        path
+        and options.checkpoint is not None
+        and path.resolve() == checked_path(options.checkpoint).resolve()
+    ):
+        raise InputError("--save and --checkpoint name the same file. Give each its own.")
+    from relwb.core.pools import cluster_at
     from relwb.signature.survival import survival_signature
     from relwb.workbench.analysis import systems
     from relwb.workbench.analysis.inputs import load_network
@@ -57,15 +65,17 @@ def run(options: argparse.Namespace) -> int:
     system = systems.named_system(
         G, options.source, options.targets, options.class_by, options.classes or [], options.link_class
     )
-    names = ("samples", "seed", "precision", "at_least", "workers", "time_limit")
-    signature = survival_signature(
-        G,
-        system.source,
-        system.targets,
-        [members for _, members in system.classes],
-        method=options.method.replace("-", "_"),
-        **{name: getattr(options, name) for name in names},
-    )
+    names = ("samples", "seed", "precision", "at_least", "workers", "checkpoint", "time_limit")
+    with cluster_at(options.scheduler) as client:
+        signature = survival_signature(
+            G,
+            system.source,
+            system.targets,
+            [members for _, members in system.classes],
+            method=options.method.replace("-", "_"),
+            executor=client,
+            **{name: getattr(options, name) for name in names},
+        )
     if path and path.suffix.lower() == ".npz":
         signature.save(path)
     elif path:

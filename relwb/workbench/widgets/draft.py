@@ -20,7 +20,7 @@ from relwb.planning.cut_risks import risks
 from relwb.workbench.layout import positions
 from relwb.workbench.widgets.panel import TIME_LIMIT
 
-EFFORT: dict[str, Any] = {"rtol": 1e-6, "time_limit": TIME_LIMIT}
+EFFORT: dict[str, Any] = {"method": "bounds", "rtol": 1e-6, "time_limit": TIME_LIMIT}
 TOP_RISKS = 5
 _MOST_LINKS_AT_ORDER_3 = 1000
 _DECADES = 4  # of the colour scale
