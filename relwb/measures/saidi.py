@@ -80,6 +80,7 @@ def saidi(
     >>> result.per_node.round(3).to_dict()
     {0: 0.0, 1: 0.019, 2: 0.019}
     >>> rw.saidi(nx.complete_graph(30), 0, p_fail=0.1, method="monte_carlo")
+    2e-29 (95% confidence from 1.94e-29 to 2.05e-29; rare-event sampling)
 
     Notes
     -----
