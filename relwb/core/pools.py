@@ -109,7 +109,7 @@ def cluster_at(address: str | None) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("A scheduler needs Dask. Install it with: pip install 'relwb[dask]'") from None
+        raise InputError("A scheduler needs Dask. Install the extra relwb[dask].") from None
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
