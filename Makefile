@@ -28,7 +28,7 @@ reproduce: $(ENV)
 	$(BIN)/python -m relwb reproduce $(ARGS)
 
 test: $(ENV)
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lab: $(ENV)
 	$(BIN)/python -m relwb lab -- $(ARGS)

@@ -93,7 +93,7 @@ def test_rows_come_out_again(table, n):
 
 def test_an_interrupted_build_resumes(table, tmp_path, monkeypatch, capsys):
     command, computed, entry_of = (
-        ["cubic", "build", "--max-nodes", "12", "--out", str(tmp_path / "db")],
+        ["cubic", "build", "--max-nodes", "12", "--workers", "1", "--out", str(tmp_path / "db")],
         [],
         building.entry_of,
     )
@@ -108,7 +108,11 @@ def test_an_interrupted_build_resumes(table, tmp_path, monkeypatch, capsys):
     assert main(command) == 130
     assert not (tmp_path / "db").exists()
     (damaged,) = tmp_path.glob("db.parts/8-*")
-    damaged.write_bytes(damaged.read_bytes()[:-9])
+    damaged.write_bytes(cut_short := damaged.read_bytes()[:-9])
+    assert main(command) == 2
+    assert "left as it is" in capsys.readouterr().err
+    assert damaged.read_bytes() == cut_short
+    damaged.unlink()
     assert main(command) == 0
     assert len(computed) == 40 + 5 + 85
     assert cubic.database(tmp_path / "db").equals(table[table.n <= 12])

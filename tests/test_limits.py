@@ -25,15 +25,21 @@ def test_a_polynomial_too_long_to_hold_is_refused():
 
 
 @pytest.mark.parametrize("limit", [{"memory_limit": 5e5}, {"memory_limit": 100}, {"time_limit": 1e-6}])
-def test_at_a_limit_auto_warns_and_stays_honest(limit):
+def test_at_a_limit_bounds_warn_and_stay_honest(limit):
     G = rw.topologies.grid(9, 9)
     with pytest.warns(rw.AccuracyWarning, match=next(iter(limit))) as caught:
-        estimate = rw.saidi(G, p_fail=0.2, **limit)
+        estimate = rw.saidi(G, p_fail=0.2, method="bounds", **limit)
     assert caught[0].filename == __file__
     assert estimate.guarantee == "bounds"
     assert 0 <= estimate.lower < rw.saidi(G, p_fail=0.2, method="exact") < estimate.upper <= 1
     with pytest.raises(rw.LimitError, match=next(iter(limit))):
         rw.saidi(G, p_fail=0.2, method="exact", **limit)
+
+
+def test_auto_names_the_limit_that_made_it_sample():
+    with pytest.warns(rw.AccuracyWarning, match="time_limit.*from sampling"):
+        estimate = rw.saidi(rw.topologies.grid(9, 9), p_fail=0.2, time_limit=1e-6)
+    assert estimate.guarantee == "confidence"
 
 
 def test_a_sweep_stays_within_its_memory_limit():

@@ -12,6 +12,7 @@ import sympy
 import relwb as rw
 from relwb.core.adjacency import Adjacency
 from relwb.core.budget import Budget
+from relwb.core.chunks import Crew
 from relwb.core.network import Network
 from relwb.engine.subsets import count_connected_sets
 from relwb.nodes import closed_forms
@@ -29,7 +30,7 @@ FAMILIES = {
 
 def both_ways(G):
     adjacency = Adjacency.of_links(len(G), Network(G).ends)
-    return counts_by_elimination(adjacency, Budget()), count_connected_sets(adjacency, Budget(), 2)
+    return counts_by_elimination(adjacency, Budget()), count_connected_sets(adjacency, Budget(), Crew(2))
 
 
 def s_form(counts, p):

@@ -64,6 +64,7 @@ class Solution:
     seconds: float = 0.0
     derivatives: tuple[Floats, Floats] | None = None
     certain_loss: float = 0.0  # what is lost in every outcome, and was kept out of the sweep
+    stopped_by: str = ""  # the limit that left the bounds wider than asked for
 
     @property
     def missing(self) -> float:
@@ -105,6 +106,7 @@ def certify(
             f"The bounds reach a relative width of {width:.1e}, not rtol={effort.rtol:g}: "
             f"{limit_met(error)}. The interval still holds the truth. Raise the limit, or rtol."
         )
+        return replace(solutions[-1], stopped_by=limit_met(error))
     return solutions[-1]
 
 

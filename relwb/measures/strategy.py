@@ -23,6 +23,7 @@ from relwb.engine.repairs.sampling import Request, Sampled
 
 SAMPLING_RTOL = 0.05
 _FEWEST_SAMPLES = 10_000
+_UNDERFLOW = 1e-290  # Bounds below this are wide for lack of digits, which sampling lacks too.
 
 
 class Answer(NamedTuple):
@@ -78,15 +79,15 @@ class Strategy:
         budget = self.effort.budget()
         with collected_warnings() as shortfall:
             bounded = certify(replace(self.effort, yields_above=SAMPLING_RTOL))
-        answer = bounded
-        if shortfall and bounded.estimate.relative_width > SAMPLING_RTOL:
+        answer, certain = bounded, bounded.estimate
+        if shortfall and certain.relative_width > SAMPLING_RTOL and certain.upper > _UNDERFLOW:
             with suppress(LimitError, MemoryError):
                 answer = _narrower(bounded, sample(self.request, budget))
-        if answer is not bounded:
+        if answer is not bounded and isinstance(bounded.source, Solution):
             warn_of_accuracy(
-                f"The bounds stay wide within the limits ({bounded.estimate.lower:.2g} to "
-                f"{bounded.estimate.upper:.2g}), so this is a 95% confidence interval from sampling, with "
-                f"a relative width of {answer.estimate.relative_width:.1e}. method='monte_carlo' samples "
+                f"The bounds stay wide ({certain.lower:.2g} to {certain.upper:.2g}): "
+                f"{bounded.source.stopped_by}. So this is a 95% confidence interval from sampling, with a "
+                f"relative width of {answer.estimate.relative_width:.1e}. method='monte_carlo' samples "
                 "at once and to any rtol; method='bounds' keeps to what is certain."
             )
         elif shortfall:
