@@ -19,7 +19,10 @@ def sampled(measure: Callable[..., rw.Estimate]) -> Outcome:
     found, certain = timing.result, measure(method="bounds", rtol=1e-3)
     require(found.relative_width <= 0.05, "the interval is too wide")
     require(abs(found / certain - 1) < 0.0625, "it lies five standard errors from the certified value")
-    return Outcome.of(timing, f"{found.lower:.3g} to {found.upper:.3g}; certified {certain.value:.3g}")
+    return Outcome.of(
+        timing,
+        f"{found.lower:.3g} to {found.upper:.3g}; certified {certain.value:.3g}, which takes the memory",
+    )
 
 
 CASES = [

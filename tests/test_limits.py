@@ -97,3 +97,14 @@ def test_an_answer_below_the_floats_is_not_called_exact():
         estimate = rw.unreliability(G, p_fail=1e-200)
     assert estimate.guarantee == "bounds"
     assert 0 == estimate.lower < estimate.upper < 1e-290
+
+
+def test_rows_of_many_blocks_are_kept_up_to_126_and_then_count_as_pruned():
+    # Almost surely no link works, so the likeliest row has a block for each node of the boundary.
+    p_work, how = 1e-12, {"method": "bounds", "rtol": 1e-6}
+    estimate = rw.pairwise_unreliability(nx.complete_graph(110), p_fail=1 - p_work, **how)
+    assert estimate.relative_width <= 1e-6
+    assert estimate.value == pytest.approx(110 * 109 / 2, rel=1e-9)
+    with pytest.warns(rw.AccuracyWarning):
+        estimate = rw.saidi(nx.complete_graph(140), 0, p_fail=1 - p_work, time_limit=2, **how)
+    assert estimate.lower < 0.5 < 1 - p_work <= estimate.upper

@@ -17,6 +17,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # unsigned numbers out of sums, which would turn into floats.
 as_int = cast(Callable[[Any], int], np.int64)
 as_bool = cast(Callable[[Any], bool], np.bool_)
+# An unsigned index saves the test for a negative one, which shows in the hottest loops.
+as_index = cast(Callable[[Any], Any], np.uint64)
 
 _ENGINE = Path(__file__).parent
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_ENGINE.rglob("*.py"))))

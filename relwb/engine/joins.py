@@ -1,4 +1,4 @@
-"""The sweep's kernel: it joins tables, prunes them, and writes the tape.
+"""The sweep's kernel: it joins tables, a batch of pairs of rows at a time, and writes the tape.
 
 It knows a row's key and its likelihood, and nothing of the numbers that the row carries. It stops
 whenever the tape or an array is full, and goes on from there at the next call.
@@ -8,31 +8,29 @@ A key is a partition or, given `relations`, a relation. numba compiles each case
 
 from typing import Any
 
-import numpy as np
-
-from relwb.engine.compiler import as_int, helper, kernel, view
-from relwb.engine.partitions import (
-    BLOCKS,
-    DOWN,
-    FIRST_LABEL,
-    MERGED,
-    TOO_MANY_BLOCKS,
-    Alignment,
-    Blocks,
-    Bytes,
-    Places,
-    key_words,
-    merge,
-    write_link,
-)
+from relwb.core.network import Indices
+from relwb.engine.compiler import as_index, as_int, helper, kernel
+from relwb.engine.lanes import prefetch
+from relwb.engine.merging import CLASH, NUMBER, merge
+from relwb.engine.pairing import TINY, next_pairs, rank_partners
+from relwb.engine.partitions import FIRST_LABEL, MAX_BLOCKS, key_words, write_link
 from relwb.engine.plan import Plan, boundary, width_of
-from relwb.engine.primitives import EMPTY, counting_sort, home_bucket, mix, move_down, power_of_two
+from relwb.engine.primitives import EMPTY, home_bucket, mix, move_down, power_of_two
 from relwb.engine.relations import Relations, merge_relations, relation_words, write_arc
 from relwb.engine.tape import FAILED, LEFT, OUT, RIGHT, UP, Tape
-from relwb.engine.workspace import Partners, Rules, Scratch, Tables
+from relwb.engine.workspace import (
+    Alignment,
+    Batch,
+    Partners,
+    Rules,
+    Scratch,
+    Tables,
+    first_word_of,
+    key_of,
+    tables_of_join,
+)
 
 _ELEMENT_ROWS = 8  # a link and its two ends, each up or down
-_TINY = 2.3e-308  # What is skipped counts at least this, so that underflow never passes for exactness.
 
 
 @kernel
@@ -63,12 +61,12 @@ def advance(
             continue
         alignment = _align(plan, rules, scratch, table)
         if not at["is_joining"]:
-            _rank_partners(tables, partners, scratch, at, alignment)
+            rank_partners(tables, partners, scratch, at, alignment)
             at["is_joining"] = True
         if at["buckets"] < at["needed_buckets"] // 2:
             _rebuild_index(tables, at)
         segment = _open_segment(tables, tape, at)
-        _join(plan, rules, relations, tables, partners, scratch.blocks, tape, at, alignment)
+        _join(plan, rules, relations, tables, partners, scratch.batch, tape, at, alignment)
         _close_segment(rules, tables, segment, at)
 
 
@@ -79,19 +77,13 @@ def _open_table(tables: Tables, at: Any, words: int, depth: int) -> None:
     top["first_word"] = below["first_word"] + below["rows"] * below["words"]
     top["first_cell"] = top["end_cell"] = below["end_cell"]
     top["rows"], top["slots"], top["words"], top["depth"] = 0, 0, words, depth
-    at["left_row"] = at["buckets"] = 0
-
-
-@helper
-def _join_tables(tables: Tables, at: Any) -> tuple[Any, Any, Any]:
-    """The left table, the right one, and the one being made of them."""
-    return tables.stack[at["level"] - 2], tables.stack[at["level"] - 1], tables.stack[at["level"]]
+    at["left_row"], at["partner"], at["buckets"] = 0, EMPTY, 0
 
 
 @helper
 def _has_room(tables: Tables, partners: Partners, tape: Tape, at: Any, is_element: bool) -> bool:
     """Note what an element or one more left row may need, and say whether it is there."""
-    left, right, top = _join_tables(tables, at)
+    left, right, top = tables_of_join(tables, at)
     at["needed_partners"] = _ELEMENT_ROWS if is_element else right["rows"]
     rows = top["rows"] + at["needed_partners"]
     at["needed_rows"] = top["first_row"] + rows
@@ -104,18 +96,6 @@ def _has_room(tables: Tables, partners: Partners, tape: Tape, at: Any, is_elemen
         and at["needed_partners"] <= min(len(partners.following), len(tape.pairs) - at["pairs"])
         and at["segments"] < len(tape.segments)
     )
-
-
-@view
-def _key(tables: Tables, table: Any, row: int) -> Bytes:
-    start = 8 * (table["first_word"] + row * table["words"])
-    return tables.keys[start : start + 8 * table["words"]]
-
-
-@view
-def _key_words(tables: Tables, table: Any, row: int) -> Any:
-    start = table["first_word"] + row * table["words"]
-    return tables.words[start : start + table["words"]]
 
 
 @helper
@@ -135,11 +115,12 @@ def _write_element(
             is_possible &= rules.node_likelihood[node, states >> end & 1] > 0
         if not is_possible:
             continue
-        _key_words(tables, top, top["rows"])[:] = 0
+        key = key_of(tables, top, top["rows"])
+        key[:] = 0
         if relations is None:
-            write_link(nodes, states, rules.is_terminal, _key(tables, top, top["rows"]))
+            write_link(nodes, states, rules.is_terminal, key)
         else:
-            write_arc(relations, element, nodes, state == UP, _key(tables, top, top["rows"]))
+            write_arc(relations, element, nodes, state == UP, key)
         tables.likelihood[top["first_row"] + top["rows"]] = likelihood
         tables.first_slot[top["first_row"] + top["rows"]] = state * rules.slots[2]
         top["rows"] += 1
@@ -158,7 +139,7 @@ def _align(plan: Plan, rules: Rules, scratch: Scratch, table: int) -> Alignment:
         for offset, node in enumerate(right):
             if place[node] and (rules.node_likelihood[node, FAILED] > 0) == can_fail:
                 places[0, shared], places[1, shared] = place[node], FIRST_LABEL + offset
-                scratch.failing_nodes[shared] = node
+                places[4, shared] = node
                 shared, failing = shared + 1, failing + can_fail
     from_left = from_right = offset = 0
     for node in boundary(plan, table):
@@ -175,7 +156,7 @@ def _align(plan: Plan, rules: Rules, scratch: Scratch, table: int) -> Alignment:
     return Alignment(
         places[0][:shared],
         places[1][:shared],
-        scratch.failing_nodes[:failing],
+        places[4][:failing],
         places[2][:from_left],
         places[3][:from_right],
         len(left),
@@ -184,69 +165,29 @@ def _align(plan: Plan, rules: Rules, scratch: Scratch, table: int) -> Alignment:
 
 
 @helper
-def _rank_partners(
-    tables: Tables, partners: Partners, scratch: Scratch, at: Any, alignment: Alignment
-) -> None:
-    """List the right rows by falling likelihood. To within a factor of two is enough, and linear."""
-    right = _join_tables(tables, at)[1]
-    likelihood = tables.likelihood[right["first_row"] :]
-    for row in range(right["rows"]):
-        partners.octave[row] = np.float64(likelihood[row]).view(np.int64) >> 52
-    counting_sort(partners.octave, right["rows"], scratch.octave_tally, partners.order)
-    at["groups"] = power_of_two(2 * right["rows"]) if len(alignment.failing_nodes) else 2
-    partners.group_first[: at["groups"]] = EMPTY
-    for row in partners.order[: right["rows"]]:
-        group = _group(partners, at, _key(tables, right, row), alignment.shared_right, alignment)
-        following = partners.following[row] = partners.group_first[group]
-        partners.rest_total[row] = partners.rest_largest[row] = likelihood[row]
-        if following != EMPTY:
-            partners.rest_total[row] += partners.rest_total[following]
-            partners.rest_largest[row] = max(likelihood[row], partners.rest_largest[following])
-        partners.group_first[group] = row
-
-
-@helper
-def _group(partners: Partners, at: Any, key: Bytes, shared: Places, alignment: Alignment) -> int:
-    """The list of the right rows that agree with a key on which shared nodes are down."""
-    if len(alignment.failing_nodes) == 0:
-        return 0
-    digest = np.uint64(0)
-    for node in range(len(alignment.failing_nodes)):
-        if key[shared[node]] == DOWN:
-            digest = mix(digest, node + 1)
-    group = home_bucket(digest, at["groups"])
-    while partners.group_first[group] != EMPTY and partners.group_digest[group] != digest:
-        group = (group + 1) & (at["groups"] - 1)
-    partners.group_digest[group] = digest
-    return group
-
-
-@helper
 def _rebuild_index(tables: Tables, at: Any) -> None:
     top = tables.stack[at["level"]]
     at["buckets"] = at["needed_buckets"]
-    tables.buckets[: at["buckets"]] = EMPTY
+    buckets, keys = tables.buckets[: at["buckets"]], tables.words[top["first_word"] :]
+    buckets[:] = EMPTY
     for row in range(top["rows"]):
-        _find_or_add(tables, top, at["buckets"], row)
+        digest = as_index(0)
+        for word in range(top["words"]):
+            digest = mix(digest, keys[row * top["words"] + word])
+        _find_or_add(keys, top["words"], buckets, row, as_index(home_bucket(digest, len(buckets))))
 
 
 @helper
-def _find_or_add(tables: Tables, table: Any, buckets: int, row: int) -> int:
+def _find_or_add(keys: Indices, words: int, buckets: Any, row: int, bucket: Any) -> int:
     """The row that has the same key as this one, or this one if it is the first."""
-    words, digest = _key_words(tables, table, row), np.uint64(0)
-    for word in range(len(words)):
-        digest = mix(digest, words[word])
-    bucket = home_bucket(digest, buckets)
-    while tables.buckets[bucket] != EMPTY:
-        rival, difference = _key_words(tables, table, tables.buckets[bucket]), np.uint64(0)
-        for word in range(len(words)):
-            difference |= words[word] ^ rival[word]
-            if difference:
-                break
-        if not difference:
-            return tables.buckets[bucket]
-        bucket = (bucket + 1) & (buckets - 1)
-    tables.buckets[bucket] = row
+    while buckets[bucket] != EMPTY:
+        rival, word = buckets[bucket], 0
+        while word < words and keys[as_index(row * words + word)] == keys[as_index(rival * words + word)]:
+            word += 1
+        if word == words:
+            return rival
+        bucket = as_index(as_int(bucket) + 1 & len(buckets) - 1)
+    buckets[bucket] = row
     return row
 
 
@@ -257,78 +198,130 @@ def _join(
     relations: Relations | None,
     tables: Tables,
     partners: Partners,
-    blocks: Blocks,
+    batch: Batch,
     tape: Tape,
     at: Any,
     alignment: Alignment,
 ) -> None:
     """Pair left rows with right rows for as long as there is room."""
-    left, right, top = _join_tables(tables, at)
-    room = min(
-        len(tables.likelihood) - top["first_row"], (len(tables.words) - top["first_word"]) // top["words"]
+    left, right, top = tables_of_join(tables, at)
+    most_rows = min(
+        len(tables.likelihood) - top["first_row"],
+        (len(tables.words) - top["first_word"]) // top["words"],
+        at["buckets"] // 2,
     )
-    most_rows, most_pairs = min(room, at["buckets"] // 2) - right["rows"], len(tape.pairs) - right["rows"]
-    while at["left_row"] < left["rows"] and top["rows"] <= most_rows and at["pairs"] <= most_pairs:
-        left_key = _key(tables, left, at["left_row"])
-        # Both rows' likelihoods include the states of the shared nodes, which must count once.
-        scale = tables.likelihood[left["first_row"] + at["left_row"]]
-        for shared, node in enumerate(alignment.failing_nodes):
-            scale /= rules.node_likelihood[node, as_int(left_key[alignment.shared_left[shared]] == DOWN)]
-        partner = partners.group_first[_group(partners, at, left_key, alignment.shared_left, alignment)]
-        while partner != EMPTY:
-            if scale * partners.rest_largest[partner] < rules.threshold:
-                at["skipped"] += max(scale * partners.rest_total[partner], _TINY)
-                break
-            likelihood = scale * tables.likelihood[right["first_row"] + partner]
-            right_key, key = _key(tables, right, partner), _key(tables, top, top["rows"])
-            _key_words(tables, top, top["rows"])[-1] = 0
-            outcome = MERGED
-            if relations is None:
-                outcome = merge(left_key, right_key, key, alignment, blocks, rules.fatal)
-            else:
-                merge_relations(relations, plan, plan.sequence[at["step"]], left_key, right_key, key)
-            if outcome == MERGED:
-                _add_pair(rules, tables, tape, at, partner, key[BLOCKS], likelihood)
-                if rules.writes_targets:
-                    _write_targets(tape, at, blocks, left_key[BLOCKS], right_key[BLOCKS], key[BLOCKS])
-            elif outcome == TOO_MANY_BLOCKS:
-                at["skipped"] += max(likelihood, _TINY)
-            partner = partners.following[partner]
-        at["left_row"] += 1
+    while True:
+        room = min(most_rows - top["rows"], len(tape.pairs) - at["pairs"])
+        count = next_pairs(rules, tables, partners, batch, at, alignment, room)
+        if count == 0:
+            return
+        if relations is None:
+            blocks = _gather(tables, left, batch, as_int(LEFT), count)
+            blocks += _gather(tables, right, batch, as_int(RIGHT), count)
+            merge(batch, alignment, min(blocks, 2 * MAX_BLOCKS), top["words"], rules)
+        else:
+            _merge_relations(plan, relations, tables, batch, at, count)
+        _look_ahead(tables, top, at["buckets"], batch, count)
+        _add_pairs(rules, tables, batch, tape, at, count)
 
 
 @helper
-def _add_pair(
-    rules: Rules, tables: Tables, tape: Tape, at: Any, partner: int, blocks: int, likelihood: float
+def _blocks(batch: Batch, side: int, lane: int) -> int:
+    return batch.keys[side, 0, lane] & 0xFF
+
+
+@helper
+def _gather(tables: Tables, table: Any, batch: Batch, side: int, count: int) -> int:
+    """Copy one side's keys into the batch, and return the most blocks that any of them has."""
+    first, words, most = table["first_word"], table["words"], 0
+    for word in range(words):
+        for lane in range(count):
+            batch.keys[side, word, lane] = tables.words[
+                as_index(first + batch.rows[side, lane] * words + word)
+            ]
+    for lane in range(count):
+        most = max(most, _blocks(batch, side, lane))
+    return most
+
+
+@helper
+def _merge_relations(
+    plan: Plan, relations: Relations, tables: Tables, batch: Batch, at: Any, count: int
 ) -> None:
-    """Add a pair to the row with the key that was just written past the table's end."""
-    left, right, top = _join_tables(tables, at)
-    row = top["first_row"] + _find_or_add(tables, top, at["buckets"], top["rows"])
-    if row == top["first_row"] + top["rows"]:
-        tables.likelihood[row], tables.first_slot[row] = 0.0, top["slots"]
-        top["rows"] += 1
-        top["slots"] += rules.slots[blocks]
-    tables.likelihood[row] += likelihood
-    tape.pairs[at["pairs"], LEFT] = tables.first_slot[left["first_row"] + at["left_row"]]
-    tape.pairs[at["pairs"], RIGHT] = tables.first_slot[right["first_row"] + partner]
-    tape.pairs[at["pairs"], OUT] = tables.first_slot[row]
-    at["pairs"] += 1
+    left, right, top = tables_of_join(tables, at)
+    key, start = key_of(tables, top, top["rows"]), first_word_of(top, top["rows"])
+    for lane in range(count):
+        one, other = (
+            key_of(tables, left, batch.rows[LEFT, lane]),
+            key_of(tables, right, batch.rows[RIGHT, lane]),
+        )
+        tables.words[start + top["words"] - 1] = 0
+        merge_relations(relations, plan, plan.sequence[at["step"]], one, other, key)
+        for word in range(top["words"]):
+            batch.keys[OUT, word, lane] = tables.words[start + word]
 
 
 @helper
-def _write_targets(tape: Tape, at: Any, blocks: Blocks, left: int, right: int, opened: int) -> None:
-    targets = tape.targets[at["targets"] :]
-    targets[LEFT], targets[RIGHT], targets[OUT] = left, right, opened
-    for block in range(left):
-        targets[3 + block] = blocks.target[blocks.parent[1 + block]]
-    for block in range(left, left + right):
-        targets[3 + block] = blocks.target[blocks.parent[2 + block]]
-    at["targets"] += 3 + as_int(left) + as_int(right)
+def _look_ahead(tables: Tables, table: Any, buckets: int, batch: Batch, count: int) -> None:
+    """Hash the merged keys, and fetch what they will need. A large table does not fit the cache."""
+    home = batch.home
+    home[:] = 0
+    for word in range(table["words"]):
+        for lane in range(count):
+            home[lane] = mix(home[lane], batch.keys[OUT, word, lane])
+    for lane in range(count):
+        home[lane] = home_bucket(home[lane], buckets)
+        prefetch(tables.buckets, home[lane])
+    for lane in range(count):
+        row = tables.buckets[home[lane]]
+        prefetch(tables.words, first_word_of(table, row))
+        prefetch(tables.likelihood, table["first_row"] + row)
+        prefetch(tables.first_slot, table["first_row"] + row)
+
+
+@helper
+def _add_pairs(rules: Rules, tables: Tables, batch: Batch, tape: Tape, at: Any, count: int) -> None:
+    """Add each pair to the row with its merged key, which is first written past the table's end."""
+    left, right, top = tables_of_join(tables, at)
+    keys, words, buckets = tables.words[top["first_word"] :], top["words"], tables.buckets[: at["buckets"]]
+    likelihood, first_slot = tables.likelihood[top["first_row"] :], tables.first_slot[top["first_row"] :]
+    left_slot, right_slot = tables.first_slot[left["first_row"] :], tables.first_slot[right["first_row"] :]
+    rows, pair = top["rows"], as_index(at["pairs"])
+    for lane in range(count):
+        blocks = _blocks(batch, OUT, lane)
+        if blocks > MAX_BLOCKS:
+            at["skipped"] += max(batch.likelihood[lane], TINY) * (blocks != CLASH)
+            continue
+        for word in range(words):
+            keys[as_index(rows * words + word)] = batch.keys[OUT, word, lane]
+        row = as_index(_find_or_add(keys, words, buckets, rows, batch.home[lane]))
+        if as_int(row) == rows:
+            likelihood[row], first_slot[row] = 0.0, top["slots"]
+            top["slots"] += rules.slots[blocks]
+            rows += 1
+        likelihood[row] += batch.likelihood[lane]
+        tape.pairs[pair, LEFT] = left_slot[as_index(batch.rows[LEFT, lane])]
+        tape.pairs[pair, RIGHT] = right_slot[as_index(batch.rows[RIGHT, lane])]
+        tape.pairs[pair, OUT] = first_slot[row]
+        pair += as_index(1)
+        if rules.writes_targets:
+            _write_targets(batch, tape, at, lane)
+    top["rows"], at["pairs"] = rows, pair
+
+
+@helper
+def _write_targets(batch: Batch, tape: Tape, at: Any, lane: int) -> None:
+    start, blocks = at["targets"], _blocks(batch, LEFT, lane) + _blocks(batch, RIGHT, lane)
+    for side in range(3):
+        tape.targets[start + side] = _blocks(batch, side, lane)
+    for block in range(blocks):
+        tape.targets[start + 3 + block] = batch.by_block[NUMBER, 1 + block, lane]
+    at["targets"] = start + 3 + blocks
 
 
 @helper
 def _open_segment(tables: Tables, tape: Tape, at: Any) -> Any:
-    left, right, top = _join_tables(tables, at)
+    left, right, top = tables_of_join(tables, at)
     segment = tape.segments[at["segments"]]
     segment["left_cell"], segment["left_depth"] = left["first_cell"], left["depth"]
     segment["right_cell"], segment["right_depth"] = right["first_cell"], right["depth"]
@@ -342,7 +335,7 @@ def _open_segment(tables: Tables, tape: Tape, at: Any) -> Any:
 @helper
 def _close_segment(rules: Rules, tables: Tables, segment: Any, at: Any) -> None:
     """If the join is finished, its table takes the place of the two that it was made of."""
-    left, _, top = _join_tables(tables, at)
+    left, _, top = tables_of_join(tables, at)
     top["end_cell"] = segment["end_cell"] = top["first_cell"] + top["slots"] * top["depth"]
     segment["end_pair"] = at["pairs"]
     if at["left_row"] < left["rows"]:

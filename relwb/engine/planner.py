@@ -14,10 +14,10 @@ from relwb.engine.order import elimination_order
 from relwb.engine.plan import BATCH, Plan, make_plan
 from relwb.engine.problem import Problem
 
-_SECONDS_PER_PAIR = 1.5e-7
+_SECONDS_PER_PAIR = 1e-7
 _LOOKUPS_PER_PAIR = 10
 _PAIRS_PER_TRY = 2000  # what a try costs in Python, however small the network
-_SHARE_OF_WORK = 0.1
+_SHARE_OF_WORK = 0.05
 _MOST_TRIES = 200
 _WIDEST_UNPRUNED, _WIDEST_PRUNED = 28, 1000
 _WIDE_BATCH = 8

@@ -141,7 +141,7 @@ class _Space:
         self.progress["level"] = 1
         stack = np.zeros(len(problem.likelihood) + 2, TABLE)
         stack[0]["end_cell"] = rows.elements[0].size
-        words = np.empty(0, np.uint64)
+        words = np.empty(0, np.int64)
         self.tables = Tables(
             stack, np.empty(0), np.empty(0, np.int64), words, words.view(np.uint8), np.empty(0, np.int32)
         )

@@ -4,10 +4,10 @@ import numpy as np
 
 from relwb.core.checks import Floats
 from relwb.core.network import Indices
-from relwb.engine.compiler import kernel
-from relwb.engine.rows.base import MASS, FloatRows
+from relwb.engine.compiler import as_index, kernel
+from relwb.engine.rows.base import FloatRows
 from relwb.engine.sweep import Sweep
-from relwb.engine.tape import Tape, clear_new_rows, pair_rows, settle
+from relwb.engine.tape import LEFT, OUT, RIGHT, Tape, clear_new_rows, settle
 
 
 class FailureRows(FloatRows):
@@ -27,7 +27,9 @@ class FailureRows(FloatRows):
 def _multiply(tape: Tape, cells: Floats) -> None:
     for segment in tape.segments:
         clear_new_rows(cells, segment)
-        for pair in range(segment["first_pair"], segment["end_pair"]):
-            left, right, out = pair_rows(cells, tape, segment, pair)
-            out[MASS] += left[MASS] * right[MASS]
+        left, right = cells[segment["left_cell"] :], cells[segment["right_cell"] :]
+        out, pairs = cells[segment["out_cell"] :], tape.pairs[segment["first_pair"] : segment["end_pair"]]
+        for pair in range(len(pairs)):  # A row is one cell.
+            product = left[as_index(pairs[pair, LEFT])] * right[as_index(pairs[pair, RIGHT])]
+            out[as_index(pairs[pair, OUT])] += product
         settle(cells, segment)
