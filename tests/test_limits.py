@@ -108,3 +108,9 @@ def test_rows_of_many_blocks_are_kept_up_to_126_and_then_count_as_pruned():
     with pytest.warns(rw.AccuracyWarning):
         estimate = rw.saidi(nx.complete_graph(140), 0, p_fail=1 - p_work, time_limit=2, **how)
     assert estimate.lower < 0.5 < 1 - p_work <= estimate.upper
+
+
+def test_a_long_network_is_swept_from_one_end():
+    # From the middle, the front would have two sides, and millions of rows.
+    G = nx.grid_2d_graph(7, 600)
+    assert rw.saidi(G, [(0, 0)], p_fail=0.5, method="exact", memory_limit=3e7).guarantee == "exact"

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relwb.core.adjacency import Adjacency
 from relwb.core.budget import Budget
 from relwb.core.checks import Floats
 from relwb.core.network import Indices
 from relwb.engine.compiler import as_bool, helper, kernel
-from relwb.engine.primitives import EMPTY, home_bucket
+from relwb.engine.primitives import EMPTY, home_bucket, neighbours_of
 from relwb.engine.problem import Problem
 
 _BYTES_PER_EDGE = 64
@@ -52,6 +53,9 @@ def elimination_order(
 ) -> Order:
     """An order that ends with the problem's root."""
     node_count, clique = problem.node_count, np.empty(max_width, np.int64)
+    # A front that starts in the middle of a long network has two sides. So the first starts at the far end.
+    is_first_path = along_path and seed == 1
+    tie_break = _nearness(problem) if is_first_path else np.random.default_rng(seed).random(node_count)
     capacity = 1 << (3 * len(problem.ends)).bit_length()
     while True:
         budget.check_memory(capacity * _BYTES_PER_EDGE)
@@ -68,7 +72,7 @@ def elimination_order(
         queue = _Queue(
             score=np.full(node_count, np.inf),
             winner=np.arange(2 * node_count) % node_count,
-            tie_break=np.random.default_rng(seed).random(node_count),
+            tie_break=tie_break,
             joined_front=np.full(node_count, EMPTY),
         )
         if problem.root is not None:
@@ -82,6 +86,32 @@ def elimination_order(
         if status != _OUT_OF_ROOM:
             return Order(graph.position if status == _DONE else None, lookups)
         capacity *= 4
+
+
+def _nearness(problem: Problem) -> Floats:
+    """By node, from 0 for the farthest from the root to under 1. Without a root, from a far end."""
+    adjacency, found = (
+        Adjacency.of_links(problem.node_count, problem.ends),
+        np.empty(problem.node_count, np.int64),
+    )
+    start = int(problem.root or 0)
+    for _ in range(1 + (problem.root is None)):
+        rank = np.full(problem.node_count, EMPTY)
+        start = _search_breadth_first(adjacency, start, found, rank)
+    return 1 - (np.maximum(rank, 0) + 1) / problem.node_count
+
+
+@kernel
+def _search_breadth_first(adjacency: Adjacency, start: int, found: Indices, rank: Indices) -> int:
+    """Rank the nodes as they are found, and return the last."""
+    found[0], rank[start], count, done = start, 0, 1, 0
+    while done < count:
+        for neighbour in neighbours_of(adjacency, found[done]):
+            if rank[neighbour] == EMPTY:
+                found[count], rank[neighbour] = neighbour, count
+                count += 1
+        done += 1
+    return found[count - 1]
 
 
 @kernel
