@@ -1,8 +1,10 @@
 """Where chunks of work go: to threads, to processes, or to a user's executor or cluster."""
 
+import math
 import multiprocessing
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
@@ -18,10 +20,12 @@ Work = Callable[[Any], Any]
 #: From a chunk to the future of its result and its warnings.
 Submit = Callable[[Any], Any]
 
-_SECONDS_TO_JUDGE, _SECONDS_WORTH_PROCESSES = 0.1, 3.0
+_SECONDS_TO_JUDGE, _SECONDS_WORTH_PROCESSES, _SECONDS_WORTH_IDLE_PROCESSES = 0.1, 3.0, 0.2
 _IDLE_SECONDS = 30
 _BYTES_PER_PROCESS = 1e9  # four times what Python and its libraries take
 _SECONDS_TO_CONNECT = 10
+
+_idle_since = -math.inf  # when the shared processes last had work
 
 
 def is_dask(executor: Executor) -> bool:
@@ -58,19 +62,24 @@ def threads(work: Work, workers: int) -> Iterator[Submit]:
 @contextmanager
 def threads_then_processes(work: Work, workers: int, chunks: int) -> Iterator[Submit]:
     """For work that holds the GIL. Processes take seconds to start, so the pace must show them to pay."""
-    started, submitted, pool = clock(), 0, None
+    global _idle_since
+    started, finished, pool = clock(), list[None](), None
+    are_idle = time.monotonic() - _idle_since < _IDLE_SECONDS
+    worth = min(_SECONDS_WORTH_PROCESSES, _SECONDS_WORTH_IDLE_PROCESSES if are_idle else math.inf)
     # The processes are shared and may be killed, so only the main thread has them. A daemon has no children.
     is_main = threading.current_thread() is threading.main_thread()
     may_spawn = is_main and not multiprocessing.current_process().daemon
 
     def submit(chunk: Any) -> Any:
-        nonlocal submitted, pool, may_spawn
-        spent = clock() - started
-        is_long = spent * (chunks - submitted) > _SECONDS_WORTH_PROCESSES * submitted
-        if may_spawn and spent > _SECONDS_TO_JUDGE and is_long:
-            pool, may_spawn = _processes(workers), False
-        submitted += 1
-        return to_threads(chunk) if pool is None else submitter(pool, work)(chunk)
+        nonlocal pool, may_spawn
+        spent, done = clock() - started, len(finished)
+        if may_spawn and spent > _SECONDS_TO_JUDGE and spent * (chunks - done) > worth * done:
+            pool, may_spawn = _shared_processes(workers), False
+        if pool is not None:
+            return submitter(pool, work)(chunk)
+        future = to_threads(chunk)
+        future.add_done_callback(lambda _: finished.append(None))
+        return future
 
     with threads(work, workers) as to_threads:
         try:
@@ -78,19 +87,37 @@ def threads_then_processes(work: Work, workers: int, chunks: int) -> Iterator[Su
         except BaseException as error:
             if pool is not None:
                 pool.shutdown(kill_workers=True)
+                _idle_since = -math.inf
             if isinstance(error, futures.BrokenExecutor):
                 raise LimitError("A worker was ended, perhaps for lack of memory. Use fewer.") from error
             raise
+    if pool is not None:
+        _idle_since = time.monotonic()
 
 
-def _processes(workers: int) -> Executor:
+def fitting_processes(workers: int) -> int:
+    return max(min(workers, int(free_memory() / _BYTES_PER_PROCESS)), 1)
+
+
+def _shared_processes(workers: int) -> Executor:
     """Unlike multiprocessing's, loky's processes need no guard in the user's script."""
     import loky
 
-    count = min(workers, int(free_memory() / _BYTES_PER_PROCESS))
-    if count < 2:
+    if (count := fitting_processes(workers)) < 2:
         return None
     return loky.get_reusable_executor(count, timeout=_IDLE_SECONDS, initializer=_ignore_interrupts)
+
+
+@contextmanager
+def fresh_processes(count: int) -> Iterator[Executor]:
+    """They and all that they have started end with the block."""
+    import loky
+
+    pool = loky.ProcessPoolExecutor(count, initializer=_ignore_interrupts)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
 
 
 def _ignore_interrupts() -> None:

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from itertools import chain
 from pathlib import Path
 
 import networkx as nx
@@ -30,7 +31,7 @@ from relwb.measures.polynomials import unreliability_polynomial
 _WORK_PER_BATCH = 2**20  # where a graph on n nodes takes about 2**(n / 2)
 _MOST_PER_BATCH = 100
 
-Batch = list[tuple[int, str]]  # girth and graph6
+Batch = list[tuple[int, bytes]]  # each graph's girth, and the ends of its links
 
 
 def build_database(
@@ -73,11 +74,11 @@ def build_database(
 
 def _batches(n: int, crew: Crew) -> Iterator[Batch]:
     if n == 2:
-        graphs = [(2, to_graph6(nx.MultiGraph([(0, 1)] * 3)))]
+        graphs = [(2, bytes([0, 1] * 3))]
     else:
         least = 3 if n <= COMPLETE_UP_TO else greatest_girth(n)
         found = generate(n, min_girth=least, workers=crew.at_home().workers)
-        graphs = [(G.graph["girth"], to_graph6(G)) for G in found]
+        graphs = [(G.graph["girth"], bytes(chain.from_iterable(G.edges))) for G in found]
     size = min(max(_WORK_PER_BATCH >> n // 2, 1), _MOST_PER_BATCH)
     return (graphs[first : first + size] for first in range(0, len(graphs), size))
 
@@ -102,13 +103,23 @@ def _kept_entries(file: Path, batch: Batch) -> list[Entry]:
         entries = read_entries(file)
     except InputError as error:
         raise InputError(f"{error} {advice}") from None
-    if [(entry.girth, entry.graph6) for entry in entries] != batch:
+    if [(entry.girth, entry.graph6) for entry in entries] != _coded(batch):
         raise InputError(f"{file} holds other graphs than its name says. {advice}")
     return entries
 
 
 def _entries_of(batch: Batch) -> list[Entry]:
-    return [entry_of(*graph) for graph in batch]
+    return [entry_of(*graph) for graph in _coded(batch)]
+
+
+def _coded(batch: Batch) -> list[tuple[int, str]]:
+    """In graph6. That is slow, so it is left to the workers."""
+    coded = []
+    for girth, ends in batch:
+        G = nx.empty_graph(len(ends) // 3, nx.MultiGraph if girth == 2 else nx.Graph)
+        G.add_edges_from(zip(ends[::2], ends[1::2], strict=True))
+        coded.append((girth, to_graph6(G)))
+    return coded
 
 
 def entry_of(girth: int, graph6: str) -> Entry:
