@@ -1,6 +1,5 @@
 """Limits, and damaged files: each gives a graph or an InputError."""
 
-import faulthandler
 import gzip
 import io
 import json
@@ -10,6 +9,7 @@ import zipfile
 import networkx as nx
 import openpyxl
 import pytest
+from damage import damaged
 
 import relwb as rw
 from relwb.io import limits
@@ -40,36 +40,8 @@ SAMPLES = {
     "a.g6": ">>graph6<<IheA@GUAo\n",
     "a.s6": ":Fa@x^\n",
 }
-SPLINTERS = [
-    *b"\0\xff\"'\n\r\t ,;.%#*-[]{}<>&:019e",
-    b"1e999",
-    b"NaN",
-    b"null",
-    b"[]",
-    b"{}",
-    b"9" * 5000,
-    b"\xc2\xb2",
-]
 VALUES = [None, True, -1, 0, 1e308, 10**400, float("nan"), "", "a", [], [[]], [1, 2], {}, {"a": 1}, [{}]]
 ROUNDS = 300
-
-
-@pytest.fixture(autouse=True)
-def end_a_hang():
-    faulthandler.dump_traceback_later(600, exit=True, file=2)
-    yield
-    faulthandler.cancel_dump_traceback_later()
-
-
-def damaged(content, rng):
-    content = bytearray(content)
-    for _ in range(rng.randint(1, 3)):
-        start, other = rng.randrange(len(content) + 1), rng.randrange(len(content) + 1)
-        splinter = rng.choice([b"", content[other : other + 12], *rng.choices(SPLINTERS, k=3)])
-        content[start : start + rng.choice([0, 1, 1, 6])] = (
-            [splinter] if isinstance(splinter, int) else splinter
-        )
-    return bytes(content)
 
 
 def outcome(path, content):

@@ -50,6 +50,8 @@ class Checkpoint:
             return task, f"not of {self._task}"
         if arrays["fingerprint"].item() != self._fingerprint:
             return task, "but for another network, seed or setting"
+        if arrays["digest"].item() != fingerprint([arrays[name] for name in self._state]):
+            raise ValueError("its arrays do not match their digest")
         for name, array in self._state.items():
             if arrays[name].shape != array.shape:
                 raise ValueError(f"its {name!r} has the wrong shape")
@@ -58,7 +60,8 @@ class Checkpoint:
 
     def save(self) -> None:
         if self._path is not None:
-            _FORMAT.write(self._path, {"task": self._task, "fingerprint": self._fingerprint, **self._state})
+            head = {"task": self._task, "fingerprint": self._fingerprint}
+            _FORMAT.write(self._path, {**head, "digest": fingerprint([*self._state.values()]), **self._state})
 
     def along(
         self, results: Generator[Result, None, None], is_done: Callable[[], bool] = lambda: False

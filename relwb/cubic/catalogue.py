@@ -61,7 +61,17 @@ def read_entries(path: str | os.PathLike[str]) -> list[Entry]:
 
 
 def _entry(n: str, girth: str, graph6: str, trees: str, is_balanced: str, counts: str) -> Entry:
-    return Entry(int(n), int(girth), graph6, int(trees), is_balanced == "1", tuple(map(int, counts.split())))
+    entry = Entry(int(n), int(girth), graph6, int(trees), is_balanced == "1", tuple(map(int, counts.split())))
+    has_code = graph6 == ":A_" if entry.n == 2 else _is_graph6(graph6, entry.n)
+    if not has_code or len(entry.counts) != entry.n // 2 + 2 or is_balanced not in ("0", "1"):
+        raise ValueError(f"the row of {graph6[:40]!r} does not fit its {n[:9]} nodes")
+    return entry
+
+
+def _is_graph6(code: str, n: int) -> bool:
+    """A sign for n, and one for every six pairs of nodes."""
+    has_length = len(code) == 1 + -(-n * (n - 1) // 12)
+    return has_length and ord(code[0]) == 63 + n and min(code) >= "?" and max(code) <= "~"
 
 
 def _table(path: str | os.PathLike[str]) -> pd.DataFrame:
