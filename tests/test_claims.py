@@ -159,10 +159,12 @@ def test_the_table_has_a_row_a_statement_and_keeps_text_as_text(claims):
         claims.check("Eq. 1", paper=1, computed=2)
     claims.not_reproducible("Fig. 5", paper=8.83, note="No coordinates.")
     claims.not_run("a|b\n<i>", paper=range(50), note="No file.")
+    claims.nothing_to_check("Fig. 1", note="A sketch.")
     assert table(claims).splitlines()[2:] == [
         "| Eq. 1 | 1 | 2 | exact | failed |  |",
         "| Fig. 5 | 8.83 |  |  | not reproducible | No coordinates. |",
         r"| a\|b &lt;i> | \[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, ... 50 in all\] |  |  | not run | No file. |",
+        "| Fig. 1 |  |  |  | nothing to check | A sketch. |",
     ]
 
 

@@ -10,8 +10,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 import relwb as rw
 from relwb.workbench import cli
 from relwb.workbench.cleaning import clean
-from relwb.workbench.reproduce import select
 from relwb.workbench.runner import NotebookError, run_notebook
+from relwb.workbench.series import select
 
 PARAMETERS = 'profile = "quick"\nseed = 7\nfigure_dir = None'
 START = (
@@ -76,6 +76,19 @@ def test_failures_name_notebook_and_cell_and_block_the_update(checkout, capsys):
     assert broken.startswith("relwb: 03_broken: 03_broken.ipynb is not a valid notebook")
     assert "Eq. 1: a sum" in (checkout / "reproduced/claims.md").read_text()
     assert tracked(checkout) == before
+
+
+def test_notebooks_run_side_by_side_and_are_reported_in_order(checkout, capsys):
+    # Each waits for the other's file, so they pass only together.
+    meet = "import os, time\nopen('{}', 'w').close()\n"
+    meet += "assert any(time.sleep(0.1) or os.path.exists('{}') for _ in range(1200))"
+    write(checkout, "01_first", meet.format("a", "b"), "claims.check('Eq. 2', paper=2, computed=3)")
+    write(checkout, "02_second", meet.format("b", "a"), PLOT, CLAIM)
+    assert cli.main(["reproduce", "--workers", "2"]) == 1
+    shown = capsys.readouterr()
+    assert shown.out.index("01_first: FAILED") < shown.out.index("02_second: 1 reproduced")
+    assert shown.err.startswith("relwb: 01_first: cell 4 (claims.check(")
+    assert (checkout / "reproduced/figures/02_second/line.png").exists()
 
 
 def test_update_is_repeatable_and_keeps_the_other_notebooks_claims(checkout):

@@ -1,4 +1,4 @@
-"""Plots, claims, the notebook runner and the command line.
+"""Analyses, plots, widgets, and the claims of a notebook.
 
 The public names are listed in ``__init__.pyi``. Each loads on first use, so the command line starts quickly.
 """

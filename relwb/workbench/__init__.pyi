@@ -1,5 +1,6 @@
+from .analysis.from_file import analyze_file as analyze_file
+from .analysis.result import Analysis as Analysis
 from .analysis.study import analyze as analyze
-from .analysis.study import analyze_file as analyze_file
 from .analysis.view import AnalysisView as AnalysisView
 from .claims import ClaimError as ClaimError
 from .claims import Claims as Claims

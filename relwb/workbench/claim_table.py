@@ -19,6 +19,7 @@ VERDICTS = {
     "differs": "the computed value misses the paper's",
     "not reproducible": "the paper's input was never published",
     "not run": "a download is missing",
+    "nothing to check": "a drawing or a definition, which states no result",
     "new": "beyond the paper, and checked against an independent value or a condition",
 }
 

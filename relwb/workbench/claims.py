@@ -83,7 +83,7 @@ class Claims:
         if expect not in ("reproduced", "corrected", "differs"):
             raise InputError(
                 f"expect is 'reproduced', 'corrected' or 'differs', not {expect!r}. "
-                "The other verdicts have methods: new, not_reproducible and not_run."
+                "The other verdicts have methods: new, not_reproducible, not_run and nothing_to_check."
             )
         if (expect == "corrected") != (right is not None):
             raise InputError("expect='corrected' and right=, the value the paper should give, go together.")
@@ -151,6 +151,11 @@ class Claims:
         """Record a result that this run could not check, because a download is missing."""
         _require_note(note, "which download is missing")
         return self._record(Claim(statement, "not run", describe(paper), note=note))
+
+    def nothing_to_check(self, statement: str, *, note: str) -> Claim:
+        """Record a drawing or a definition of the paper's, which states no result."""
+        _require_note(note, "what it shows, and where that is used")
+        return self._record(Claim(statement, "nothing to check", note=note))
 
     def _record(self, claim: Claim) -> Claim:
         if not claim.statement.strip():

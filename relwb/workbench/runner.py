@@ -1,10 +1,13 @@
-"""Run one notebook through papermill, and read its claims."""
+"""Run notebooks through papermill, and read their claims."""
 
 import os
 import re
 import sys
+import time
 from collections import Counter
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from relwb.core.pools import fresh_processes
 from relwb.workbench.claim_table import Claim
 from relwb.workbench.claims import METADATA_KEY
 
@@ -34,6 +38,7 @@ class Outcome:
     claims: list[Claim] = field(default_factory=list)
     caption: str = ""
     failure: str = ""
+    seconds: float = 0.0
 
 
 class OwnKernelManager(AsyncKernelManager):
@@ -53,17 +58,35 @@ class OwnKernelManager(AsyncKernelManager):
         return KernelSpec(**get_kernel_dict(), env=environment)
 
 
-def run_notebook(source: Path, out: Path, profile: str, seed: int | None = None) -> Outcome:
+def run_notebooks(
+    sources: Sequence[Path], out: Path, profile: str, seed: int | None, at_once: int
+) -> Generator[Outcome, None, None]:
+    """In order. Papermill changes the working folder, so notebooks that run at once need processes."""
+    run = partial(run_notebook, out=out, profile=profile, seed=seed, has_bar=at_once == 1)
+    if at_once == 1:
+        yield from map(run, sources)
+        return
+    with fresh_processes(at_once) as pool:
+        for future in [pool.submit(run, source) for source in sources]:
+            yield future.result()
+
+
+def run_notebook(
+    source: Path, out: Path, profile: str, seed: int | None = None, has_bar: bool = True
+) -> Outcome:
     """Run `source` in the folder `out`, leaving there the executed notebook and ``figures/<stem>/``."""
     parameters: dict[str, Any] = {"profile": profile, "figure_dir": f"figures/{source.stem}"}
     if seed is not None:
         parameters["seed"] = seed
+    started = time.perf_counter()
     try:
         _require_parameters(read_notebook(source))
-        _execute(source.resolve(), out.resolve() / source.name, parameters)
-        return read_outcome(out / source.name)
+        _execute(source.resolve(), out.resolve() / source.name, parameters, has_bar)
+        outcome = read_outcome(out / source.name)
     except NotebookError as error:
-        return Outcome(source.stem, failure=str(error))
+        outcome = Outcome(source.stem, failure=str(error))
+    outcome.seconds = time.perf_counter() - started
+    return outcome
 
 
 def read_notebook(path: Path) -> NotebookNode:
@@ -103,7 +126,7 @@ def _require_parameters(notebook: NotebookNode) -> None:
         raise NotebookError(f"it needs a cell tagged 'parameters' that sets {', '.join(PARAMETERS)}")
 
 
-def _execute(source: Path, executed: Path, parameters: dict[str, Any]) -> None:
+def _execute(source: Path, executed: Path, parameters: dict[str, Any], has_bar: bool) -> None:
     try:
         papermill.execute_notebook(
             _literal(source),
@@ -112,7 +135,7 @@ def _execute(source: Path, executed: Path, parameters: dict[str, Any]) -> None:
             kernel_name="python3",
             language="python",
             cwd=executed.parent,
-            progress_bar=sys.stderr.isatty() and {"desc": source.stem, "leave": False},
+            progress_bar=has_bar and sys.stderr.isatty() and {"desc": source.stem, "leave": False},
             kernel_manager_class=OwnKernelManager,
             record_timing=False,
             coalesce_streams=True,

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from relwb.core.network import HOURS_PER_YEAR
-from relwb.workbench.analysis.study import Analysis
+from relwb.workbench.analysis.result import Analysis
 from relwb.workbench.drawing import draw_network
 from relwb.workbench.layout import positions
 

@@ -11,7 +11,7 @@ import numpy as np
 from relwb.core.checks import Floats
 from relwb.core.estimate import Estimate
 from relwb.core.network import HOURS_PER_YEAR
-from relwb.workbench.analysis.study import Analysis
+from relwb.workbench.analysis.result import Analysis
 from relwb.workbench.flags import with_flags
 
 Record = dict[str, Any]

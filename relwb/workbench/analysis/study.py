@@ -5,12 +5,10 @@ import re
 import warnings
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from typing import Any
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget, clock
 from relwb.core.checks import checked_float, checked_integer
@@ -18,65 +16,25 @@ from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, LimitError, limit_met
 from relwb.core.estimate import Estimate
 from relwb.core.network import Network, Values, own_p_fail
-from relwb.core.pools import Executor, cluster_at
+from relwb.core.pools import Executor
 from relwb.engine.certify import DEFAULT_RTOL
 from relwb.measures.connectivity import unreliability
-from relwb.measures.saidi import SaidiEstimate, saidi
+from relwb.measures.saidi import saidi
 from relwb.measures.supply import SupplyModel
 from relwb.planning.candidates import CandidateLinks
 from relwb.planning.cut_risks import risks
 from relwb.workbench.analysis.inputs import (
     find_nodes,
-    is_data_set,
-    load_candidates,
-    load_network,
     require_attribute,
 )
-from relwb.workbench.analysis.new_links import SHORTEST_STEP, LinkSearch, NewLink
+from relwb.workbench.analysis.new_links import SHORTEST_STEP, LinkSearch
+from relwb.workbench.analysis.result import Analysis
 from relwb.workbench.analysis.shortlist import ALL_PAIRS_UP_TO
-from relwb.workbench.analysis.spending import Spending, as_graph, spend
+from relwb.workbench.analysis.spending import as_graph, spend
 
 _RISKS_PER_COPY = 8  # The risks cannot be stopped, and take about so many times as long as copying the graph.
 # Choosing links takes hundreds of sweeps, and needs few digits.
 _LINKS_RTOL, _LARGE_LINKS_RTOL = 1e-6, 1e-4
-
-
-@dataclass
-class Analysis:
-    """What `analyze` found. A part that could not be had is None or empty, and `left_out` says why.
-
-    Attributes
-    ----------
-    graph : a copy of the network, with its sources.
-    model : `p_fail`, `node_p_fail` and `weight`, as arguments for any measure.
-    supply : the numbers that they stand for.
-    unreliability : the probability that some node has no supply.
-    unreachable : the nodes that no source reaches even if nothing fails.
-    outages, outages_with_plan : by node, the probability of no supply.
-    weakest : the reachable nodes with weight that are without supply most often.
-    risks : the first rows of `rw.risks`, up to the order `risk_order`.
-    left_out : pairs of a part's name and a sentence.
-    """
-
-    graph: nx.Graph
-    model: dict[str, Any]
-    supply: SupplyModel
-    saidi: SaidiEstimate
-    search: LinkSearch
-    budget: float | None
-    unreachable: list[Hashable]
-    saifi: Estimate | None = None
-    caidi: Estimate | None = None
-    unreliability: Estimate | None = None
-    outages: pd.Series | None = None
-    weakest: list[Hashable] = field(default_factory=list)
-    risks: pd.DataFrame | None = None
-    risk_order: int | None = None
-    new_links: list[NewLink] = field(default_factory=list)
-    plan: Spending | None = None
-    outages_with_plan: pd.Series | None = None
-    left_out: list[tuple[str, str]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def analyze(
@@ -130,7 +88,7 @@ def analyze(
     search = LinkSearch(G, model, candidates, cost, max_cost, Crew.of(workers, executor))
     effort: dict[str, Any] = {"rtol": rtol, "seed": seed, "workers": workers, "executor": executor}
 
-    with _collected_warnings("SAIDI") as messages:
+    with noted_warnings("SAIDI") as messages:
         # Each node's outage and SAIFI take this much again.
         result = saidi(G, **model, **effort, time_limit=_share(time, 1 / 8))
     found = Analysis(G, model, supply, result, search, budget, _unreachable(G), warnings=messages)
@@ -153,41 +111,8 @@ def analyze(
     return found
 
 
-def analyze_file(
-    name: str,
-    reading: dict[str, Any] | None = None,
-    *,
-    candidates: str | None = None,
-    scheduler: str | None = None,
-    **settings: Any,
-) -> Analysis:
-    """`analyze` for a file or a data set, with the options of `rw.read_network` and a file of candidates.
-
-    `scheduler` is the address of a Dask scheduler, which then serves as the executor.
-
-    Examples
-    --------
-    >>> analyze_file("baran_wu", {"backup_links": False}, p_fail=0.001, top=1).weakest
-    [18]
-    """
-    reading, weight = dict(reading or {}), settings.get("weight")
-    with _collected_warnings() as messages:
-        is_for_candidates = candidates is not None and is_data_set(name)
-        unused = ("encoding", "decimal", "columns") if is_for_candidates else ()
-        G = load_network(name, **{option: reading[option] for option in reading if option not in unused})
-        if isinstance(weight, str) and not is_data_set(name) and not nx.get_node_attributes(G, weight):
-            with suppress(InputError):  # The reader renames a column that it knows, such as "customers".
-                columns = {**(reading.get("columns") or {}), "weight": weight}
-                G, settings["weight"] = load_network(name, **reading | {"columns": columns}), "weight"
-        links = None if candidates is None else load_candidates(candidates, G, reading)
-    with cluster_at(scheduler) as client:
-        found = analyze(G, candidates=links, **{"executor": client, **settings})
-    found.warnings[:0] = messages
-    return found
-
-
 @contextmanager
-def _collected_warnings(subject: str = "") -> Iterator[list[str]]:
+def noted_warnings(subject: str = "") -> Iterator[list[str]]:
     """The list is filled when the block ends. Of a subject's many sweeps, the last one speaks for all."""
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
@@ -227,7 +152,7 @@ def _share(time: Budget, share: float) -> float:
 @contextmanager
 def _step(found: Analysis, part: str, subject: str) -> Iterator[None]:
     """A step that the analysis can do without."""
-    with _collected_warnings(subject) as messages:
+    with noted_warnings(subject) as messages:
         try:
             yield
         except (LimitError, MemoryError) as error:

@@ -6,7 +6,7 @@ from IPython.display import display
 
 from relwb.workbench.analysis.pictures import MOST_NODES, Pictures
 from relwb.workbench.analysis.record import as_record
-from relwb.workbench.analysis.study import Analysis
+from relwb.workbench.analysis.result import Analysis
 from relwb.workbench.analysis.wording import sections
 from relwb.workbench.figures import Figures
 from relwb.workbench.sections import Section
@@ -23,6 +23,7 @@ class AnalysisView:
         self._sections = sections(self._record)
 
     def show(self, part: str) -> None:
+        """Display one part's text, tables and picture."""
         # The record travels with the findings, so that one run serves the report and the terminal.
         metadata: dict[str, Any] = {RECORD_KEY: self._record} if part == "findings" else {}
         display(self._sections[part], metadata=metadata)

@@ -63,12 +63,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         return FAILED
 
 
-def _parse(argv: list[str]) -> argparse.Namespace:
+def make_parser() -> Parser:
     parser = Parser(prog="relwb", description="A workbench for network reliability.")
     parser.add_argument("--version", action="version", version=f"relwb {version('relwb')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in analyze, signature, lab, reproduce, cubic:
         command.add_command(commands)
+    return parser
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
     # argparse would take the first of JupyterLab's options for the folder.
     end = argv.index("--") if argv[:1] == ["lab"] and "--" in argv else len(argv)
-    return parser.parse_args(argv[:end], argparse.Namespace(jupyter_options=argv[end + 1 :]))
+    return make_parser().parse_args(argv[:end], argparse.Namespace(jupyter_options=argv[end + 1 :]))

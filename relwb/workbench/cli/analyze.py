@@ -86,8 +86,8 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _analyzed(file: str, reading: dict[str, Any], candidates: str | None, settings: dict[str, Any]) -> Any:
+    from relwb.workbench.analysis.from_file import analyze_file
     from relwb.workbench.analysis.record import as_record
-    from relwb.workbench.analysis.study import analyze_file
 
     return as_record(analyze_file(file, reading, candidates=candidates, **settings))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from relwb.core.errors import InputError
 from relwb.core.shipped import shipped_folder
-from relwb.workbench.cli.options import add_parser
+from relwb.workbench.cli.options import add_parser, count
 
 
 def add_command(commands: Any) -> None:
@@ -19,6 +19,7 @@ def add_command(commands: Any) -> None:
     add(
         "--out", type=Path, default="reproduced", metavar="DIR", help="for the results (default: %(default)s)"
     )
+    add("--workers", type=count, metavar="N", help="notebooks at a time (default: up to 4, or 1 in full)")
     add("--update", action="store_true", help="run in full, and rewrite a checkout's committed results")
 
 
@@ -33,4 +34,5 @@ def run(options: argparse.Namespace) -> int:
 
     profile = options.profile or ("full" if options.update else "quick")
     folder, out = shipped_folder("notebooks"), options.out.expanduser()
-    return 0 if reproduce(folder, options.names, out, profile, options.seed, options.update) else 1
+    passed = reproduce(folder, options.names, out, profile, options.seed, options.update, options.workers)
+    return 0 if passed else 1
