@@ -3,13 +3,14 @@ BIN := .venv/bin
 ENV := .venv/installed
 PEERS ?= .venv-peers
 
-.PHONY: help env reproduce test lab lint bench
+.PHONY: help env reproduce test lab lint docs bench
 
 help:
 	@echo "make reproduce   run the notebook series; results go to reproduced/"
 	@echo "make lab         open JupyterLab on working copies of the notebooks, in lab/"
 	@echo "make test        run the tests"
 	@echo "make lint        run ruff and mypy"
+	@echo "make docs        write docs/api.md from the docstrings"
 	@echo "make bench       run the benchmarks beside the peers, and write docs/performance.md"
 	@echo 'Pass options on with ARGS, as in: make reproduce ARGS="01 --profile full"'
 
@@ -37,6 +38,9 @@ lint: $(ENV)
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+
+docs: $(ENV)
+	$(BIN)/python -m scripts.api_reference
 
 # An environment that PEERS names instead is used as it is.
 bench: $(ENV) $(if $(filter .venv-peers,$(PEERS)),.venv-peers/installed)

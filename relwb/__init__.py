@@ -1,4 +1,4 @@
-"""A workbench for network reliability.
+"""A workbench for network reliability: the measures, their results, and files.
 
 The public names are listed in ``__init__.pyi``. Each loads on first use, so importing is quick.
 """

@@ -4,6 +4,7 @@ from . import nodes as nodes
 from . import planning as planning
 from . import signature as signature
 from . import topologies as topologies
+from . import workbench as workbench
 from .core.errors import AccuracyWarning as AccuracyWarning
 from .core.errors import InputError as InputError
 from .core.errors import LimitError as LimitError

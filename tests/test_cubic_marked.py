@@ -354,3 +354,27 @@ def test_best_sparse_says_when_time_ran_out():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(rw.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("G", [PRISM, WAGNER, PETERSEN])
+@pytest.mark.parametrize("long_count", [0, 1, 3])
+def test_listed_placements_are_one_from_each_orbit(G, long_count):
+    symmetries = list(nx.isomorphism.GraphMatcher(G, G).isomorphisms_iter())
+
+    def orbit(links):
+        return min(tuple(sorted(tuple(sorted((to[u], to[v]))) for u, v in links)) for to in symmetries)
+
+    listed = [orbit(marked.long_chains) for marked in rw.cubic.list_placements(G, long_count)]
+    assert sorted(listed) == sorted({orbit(links) for links in combinations(G.edges, long_count)})
+    spread, every = (rw.cubic.list_placements(G, long_count, spread=flag) for flag in (True, False))
+    assert min(map(MarkedStructure.separation_vector, spread)) == min(
+        map(MarkedStructure.separation_vector, every)
+    )
+
+
+def test_placements_that_cannot_be_listed_are_refused():
+    with pytest.raises(rw.LimitError, match="spread=True"):
+        rw.cubic.list_placements(KANTOR, 12)
+    for G in nx.path_graph(4), nx.MultiGraph([(0, 1), (0, 1), (1, 2), (2, 3), (2, 3), (3, 0)]):
+        with pytest.raises(rw.InputError):
+            rw.cubic.list_placements(G, 1)

@@ -49,6 +49,7 @@ class Polynomial:
 
     @property
     def is_truncated(self) -> bool:
+        """Whether the counts stop short of the number of links."""
         return self.max_order < self.links
 
     @property

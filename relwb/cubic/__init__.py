@@ -1,4 +1,7 @@
-"""The most reliable cubic graphs. The public names are in ``__init__.pyi``."""
+"""The most reliable cubic graphs.
+
+The public names are in ``__init__.pyi``.
+"""
 
 import lazy_loader
 

@@ -12,7 +12,9 @@ from .contest import best_marked_structure as best_marked_structure
 from .generation import count as count
 from .generation import generate as generate
 from .generation import greatest_girth as greatest_girth
+from .listing import list_placements as list_placements
 from .loads import chain_loads as chain_loads
+from .marked import EvenChains as EvenChains
 from .marked import MarkedStructure as MarkedStructure
 from .marked import even_chains as even_chains
 from .minimal_cuts import check_girth_theorem as check_girth_theorem

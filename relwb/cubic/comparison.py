@@ -21,11 +21,16 @@ Winner = Literal["first", "second", "tie", "neither"]
 
 
 class Comparison(NamedTuple):
-    """Which of two is the more reliable."""
+    """Which of two is the more reliable.
+
+    Attributes
+    ----------
+    near_zero, near_one, everywhere : the winner at those values of `p_fail`.
+    by_counts : by having no more failing sets of any size, which is enough to win everywhere (Lemma 2.3).
+    """
 
     near_zero: Winner
     near_one: Winner
-    #: By having no more failing sets of any size, which is enough to win everywhere (Lemma 2.3).
     by_counts: Winner
     everywhere: Winner
 

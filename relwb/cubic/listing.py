@@ -1,16 +1,51 @@
 """Every placement of the long chains that can be the best, listed as sets of chains."""
 
+import math
 from functools import cached_property
-from itertools import count
+from itertools import combinations, count
 
 import networkx as nx
 import numpy as np
 
+from relwb.core.errors import InputError, LimitError
 from relwb.core.network import Indices
 from relwb.cubic.chain_sets import ChainSets
+from relwb.cubic.marked import MarkedStructure, checked_long_count
 from relwb.cubic.symmetry import automorphisms, distinct
 
 _MOST_NODE_SETS = 2**20  # up to symmetry
+_MOST_PLACEMENTS, _MOST_CHAINS = 10**6, 60
+
+
+def list_placements(structure: nx.Graph, long_count: int, *, spread: bool = False) -> list[MarkedStructure]:
+    """The ways to mark so many chains of a cubic graph as long, one for each class under its symmetries.
+
+    Parameters
+    ----------
+    spread : list only some in which the hubs share the long chains evenly. Among them are all with the
+        least mu_1 and then mu_2. That is within reach on far larger graphs.
+
+    Examples
+    --------
+    >>> sorted(marked.separation_vector() for marked in list_placements(nx.complete_graph(4), 2))
+    [(0, 1), (1, 0)]
+    """
+    chains = len(MarkedStructure(structure, []).short_chains)
+    long_count = checked_long_count(long_count, chains)
+    if chains > _MOST_CHAINS or (chains > 3 and nx.Graph(structure).number_of_edges() != chains):
+        raise InputError(f"The structure must have at most {_MOST_CHAINS} chains, and no parallel ones.")
+    listing = Listing(structure)
+    if spread and listing.is_within_reach:
+        found = listing.spread_placements(long_count)
+    elif not spread and math.comb(chains, long_count) <= _MOST_PLACEMENTS:
+        every = [sum(chosen) for chosen in combinations(listing.bits.tolist(), long_count)]
+        found = listing.distinct(np.array(every, np.int64))
+    else:
+        raise LimitError(
+            f"There are too many placements of {long_count} long chains among {chains} to list. "
+            f"Use {'' if spread else 'spread=True, or '}place_long_chains."
+        )
+    return [listing.marked(placement) for placement in found]
 
 
 class Listing(ChainSets):

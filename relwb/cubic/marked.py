@@ -22,9 +22,15 @@ Link = tuple[Any, ...]
 
 
 class EvenChains(NamedTuple):
-    #: The links in a short chain, the paper's c. A long chain has one more.
+    """How the nodes spread over the chains.
+
+    Attributes
+    ----------
+    short_length : the links in a short chain, the paper's c. A long chain has one more.
+    long_count : the number of long chains, the paper's lambda.
+    """
+
     short_length: int
-    #: The number of long chains, the paper's lambda.
     long_count: int
 
 

@@ -19,14 +19,22 @@ from relwb.cubic.separation import Chains, Tally
 
 
 class Placement(NamedTuple):
+    """The result of `place_long_chains`.
+
+    Attributes
+    ----------
+    marked : the structure with its long chains.
+    values : by goal, in the order in which they were minimised.
+    proven : the goals, from the first on, whose values are proven least.
+    """
+
     marked: MarkedStructure
-    #: By goal, in the order in which they were minimised.
     values: dict[str, int]
-    #: The goals, from the first on, whose values are proven least.
     proven: list[str]
 
     @property
     def is_optimal(self) -> bool:
+        """Whether all goals are proven."""
         return len(self.proven) == len(self.values)
 
 

@@ -15,10 +15,17 @@ from relwb.cubic.winners import most_reliable
 
 
 class SparseEvidence(NamedTuple):
-    #: Whether no graph with as many nodes and links is more reliable near zero.
+    """What is proven of a result of `best_sparse`.
+
+    Attributes
+    ----------
+    established : whether no graph with as many nodes and links is more reliable near zero.
+    reason : the argument, in words.
+    proven_order : no such graph has a lexicographically smaller ``counts[: proven_order + 1]``.
+    """
+
     established: bool
     reason: str
-    #: No such graph has a lexicographically smaller ``counts[: proven_order + 1]``.
     proven_order: int
 
 

@@ -26,15 +26,22 @@ Gamma = dict[tuple[int, int], int]
 
 
 class Verdict(NamedTuple):
-    #: "none" is proven. A "candidate" has passed every step.
+    """The result of `uniform_verdict`.
+
+    Attributes
+    ----------
+    outcome : "none" is proven. A "candidate" has passed every step.
+    step, reason : the step of Algorithm 1 that decided (2, 8, 13 or 16), and why.
+    marked, rival : the most reliable cubic graph with its best separated placement, and what beats that near
+        zero.
+    covered : the graphs that step 13 looked at, if it was reached.
+    """
+
     outcome: Literal["none", "candidate"]
-    #: The step of Algorithm 1 that decided: 2, 8, 13 or 16.
     step: int
     reason: str
-    #: The most reliable cubic graph with its best separated placement, and what beats that near zero.
     marked: MarkedStructure | None = None
     rival: MarkedStructure | None = None
-    #: The graphs that step 13 looked at, if it was reached.
     covered: str = ""
 
 

@@ -12,10 +12,18 @@ from relwb.engine.orderly.search import MOST_NODES
 
 
 class Evidence(NamedTuple):
-    #: Whether no other cubic graph of this size, of any girth, can be more reliable near zero.
+    """What is proven of a result of `most_reliable`.
+
+    Attributes
+    ----------
+    established : whether no other cubic graph of this size, of any girth, can be more reliable near zero.
+    reason : the argument, in words.
+    compared, unique : the number of graphs compared, itself included, and whether it beats all the others.
+    smallest_nontrivial_cut : as the function of that name gives it.
+    """
+
     established: bool
     reason: str
-    #: The graphs that were compared, itself included, and whether it beats all the others.
     compared: int
     unique: bool
     smallest_nontrivial_cut: float

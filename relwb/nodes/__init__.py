@@ -1,4 +1,7 @@
-"""Node reliability, and links that raise it. The public names are in ``__init__.pyi``."""
+"""Node reliability, and links that raise it.
+
+The public names are in ``__init__.pyi``.
+"""
 
 import lazy_loader
 

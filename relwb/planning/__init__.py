@@ -1,4 +1,7 @@
-"""Where a supply network is weak, and what to build. The public names are in ``__init__.pyi``."""
+"""Where a supply network is weak, and what to build.
+
+The public names are in ``__init__.pyi``.
+"""
 
 import lazy_loader
 

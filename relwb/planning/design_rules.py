@@ -48,6 +48,7 @@ class Audit:
 
     @property
     def broken_rules(self) -> list[str]:
+        """Their names, as in `table`."""
         return [rule for rule, holds in self.table.holds.items() if holds is False]
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from relwb.core.checks import Floats, checked_float, checked_integer
+from relwb.core.checks import Floats, checked_float, checked_integer, checked_seed
 from relwb.core.errors import InputError, LimitError
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.engine.certify import Effort
@@ -26,7 +26,7 @@ _STEPS_PER_POLISH = 4000
 _ROUNDING = 1e-12
 
 
-def short_ring(points: Points, *, seed: int = 0) -> nx.Graph:
+def short_ring(points: Points, *, seed: int | None = 0) -> nx.Graph:
     """One ring through all the points, as short as a local search finds. Its links have a `length`.
 
     Examples
@@ -37,7 +37,7 @@ def short_ring(points: Points, *, seed: int = 0) -> nx.Graph:
     network, length = _read(points)
     if len(length) < 3:
         raise InputError(f"A ring needs three nodes or more, but there are {len(length)}.")
-    return _graph(network, _ring(length, checked_integer(seed, "seed")), length=length)
+    return _graph(network, _ring(length, checked_seed(seed)), length=length)
 
 
 def design_network(
@@ -49,7 +49,7 @@ def design_network(
     p_fail_per_length: float | None = None,
     weight: Values = None,
     steps: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
 ) -> nx.Graph:
     """A network of straight links on given points, with as low a SAIDI as a search finds within a budget.
 
@@ -63,7 +63,7 @@ def design_network(
     budget : the most that the links' lengths may add up to.
     p_fail, p_fail_per_length : give one: the probability that a link is down, or that a unit of length is.
     steps : the changes to try. The default takes some seconds; more find better designs on large inputs.
-    seed : the same seed gives the same design.
+    seed : the same seed gives the same design. None draws a fresh one.
 
     `sources` and `weight` are as in `saidi`.
 
@@ -83,7 +83,7 @@ def design_network(
     Brand, Cohen, Barzel and Haber, "Constructing cost-effective infrastructure networks", Fig. 4.
     """
     network, length = _read(points)
-    feeds, seed = network.sources(sources), checked_integer(seed, "seed")
+    feeds, seed = network.sources(sources), checked_seed(seed)
     budget = checked_float(budget, "budget") * (1 + _ROUNDING)
     link_p_fail, weights = _link_p_fail(length, p_fail, p_fail_per_length), network.weights(weight, feeds)
     steps = _usual_steps(len(length)) if steps is None else checked_integer(steps, "steps", at_least=1)

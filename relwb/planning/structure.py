@@ -14,11 +14,18 @@ Link = tuple[Any, ...]
 
 @dataclass(frozen=True)
 class Chain:
-    """Links in series from one hub to another, or back to the same one."""
+    """Links in series from one hub to another, or back to the same one.
+
+    Attributes
+    ----------
+    ends : the two hubs.
+    nodes : those between the ends, in order.
+    links : in order, and named as in ``G.edges``. There is one more than the nodes.
+    """
 
     ends: tuple[Hashable, Hashable]
-    nodes: tuple[Hashable, ...]  # those between the ends, in order
-    links: tuple[Link, ...]  # in order, and named as in ``G.edges``; one more than the nodes
+    nodes: tuple[Hashable, ...]
+    links: tuple[Link, ...]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""Survival signatures and lifetimes. The public names are in ``__init__.pyi``."""
+"""Survival signatures and lifetimes.
+
+The public names are in ``__init__.pyi``.
+"""
 
 import lazy_loader
 

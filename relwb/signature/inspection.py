@@ -18,11 +18,18 @@ from relwb.signature.system import Classes, System
 
 
 class Replication(NamedTuple):
-    #: For each class, its components in the order in which they fail.
+    """One sample of a signature, step by step.
+
+    Attributes
+    ----------
+    permutations : for each class, its components in the order in which they fail.
+    points : the non-dominated points: for each class, the failure that first breaks the path, or infinity.
+    states : the state matrix: 1 where the system works with the last l1, l2, ... components of the
+        permutations.
+    """
+
     permutations: list[list[Any]]
-    #: The non-dominated points: for each class, the failure that first breaks the path, or infinity.
     points: list[tuple[float, ...]]
-    #: The state matrix: 1 where the system works with the last l1, l2, ... components of the permutations.
     states: Indices
 
 

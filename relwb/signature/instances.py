@@ -39,6 +39,8 @@ __all__ = [
 
 
 class Instance(NamedTuple):
+    """A system, as the first four arguments of `survival_signature`."""
+
     graph: nx.Graph
     source: Hashable
     target: Hashable
