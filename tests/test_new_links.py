@@ -240,7 +240,12 @@ def test_pruned_plans_are_proven_up_to_rtol(budget, rtol):
     G, candidates = rw.topologies.grid(9, 9), [((0, 0), end) for end in [(8, 8), (0, 8), (8, 0), (4, 4)]]
     plan = rw.plan_links(G, candidates, budget=budget, cost=1, p_fail=0.01, rtol=rtol)
     assert plan.is_optimal
-    assert ((0, 0), (8, 8)) in plan.links
+
+    def truth(links):
+        return rw.saidi(nx.Graph([*G.edges, *links]), [(0, 0)], p_fail=0.01, method="exact")
+
+    # The three corners tie to 12 digits, so any of them may win. The centre is a third worse.
+    assert truth(plan.links) <= (1 + rtol) * min(map(truth, itertools.combinations(candidates, budget)))
 
 
 def test_a_plan_buys_nothing_useless_and_may_double_a_link():
