@@ -449,3 +449,13 @@ def test_help_is_light_and_the_manual_has_every_option(command):
     manual = (Path(__file__).parent.parent / "docs/command_line.md").read_text()
     options = set(re.findall(r"^  (--[a-z-]+)", result.stdout, re.MULTILINE))
     assert options and options <= set(re.findall(r"--[a-z-]+", manual))
+
+
+def test_a_source_named_on_the_command_line_needs_no_weight(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text("from,to,p_fail\nSub,1,0.1\n1,2,0.1\n")
+    (tmp_path / "a.nodes.csv").write_text("name,customers\nSub,\n1,30\n2,10\n")
+    assert cli.main(["analyze", str(tmp_path / "a.csv"), "--source", "Sub", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["indices"]["expected_loss"]["value"] == pytest.approx(4.9)
+    assert rw.read_network(tmp_path / "a.csv", sources=["Sub", 2]).graph["sources"] == ["Sub", "2"]
+    with pytest.raises(rw.InputError, match=r"row 2.*name it as a source"):
+        rw.read_network(tmp_path / "a.csv", sources=2)

@@ -28,6 +28,7 @@ class AttributeReader:
     def __init__(self, table: Table, kind: Kind, options: Options) -> None:
         self.table, self.kind = table, kind
         self.roles = assign_roles(table, kind, options)
+        self.sources = options.sources
         self.columns = defaultdict[str, list[Any]](list)
         for row in table.rows:
             for heading, cell in row.cells.items():
@@ -50,7 +51,7 @@ class AttributeReader:
         self._add_failure(row, values, data)
         self._add_place(row, values, data)
         if not self.table.is_typed and "weight" in self.roles and not values.get("source"):
-            self._require(row, values, "weight", "Write 0 for a node without load")
+            self._require_weight(row, values)
         for role in ("length", "cost", "weight"):
             if role in values:
                 data[role] = float(values[role])
@@ -141,6 +142,10 @@ class AttributeReader:
             f"{self.table.place(row)}: there is no {self.table.column_word} for {role}. {reason}. "
             f"Add one, or name it in columns=."
         )
+
+    def _require_weight(self, row: Row, values: dict[str, Any]) -> None:
+        if str(row.cells.get(self.table.labels["node"], "")).strip() not in self.sources:
+            self._require(row, values, "weight", "Write 0 for a node without load, or name it as a source")
 
     def _add_failure(self, row: Row, values: dict[str, Any], data: dict[str, Any]) -> None:
         if "availability" in values:

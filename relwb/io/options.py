@@ -1,7 +1,7 @@
 """The choices that a reader gets from the user."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from relwb.core.checks import checked_choice
 from relwb.core.errors import InputError
@@ -16,6 +16,7 @@ class Options:
     columns: Mapping[str, Column] = field(default_factory=dict)
     encoding: str | None = None
     decimal: str | None = None
+    sources: frozenset[str] = frozenset()  # their labels as text
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -38,4 +39,4 @@ class Options:
     def for_links(self) -> "Options":
         """The options without the node roles, for a file whose nodes come from a table."""
         columns = {role: column for role, column in self.columns.items() if role in OPTION_KEYS["link"]}
-        return Options(columns, self.encoding, self.decimal)
+        return replace(self, columns=columns)

@@ -10,6 +10,7 @@ import networkx as nx
 from relwb.core.checks import checked_choice
 from relwb.core.errors import InputError
 from relwb.core.files import checked_path
+from relwb.core.network import Nodes
 from relwb.io.delimited import read_table
 from relwb.io.draft import Draft
 from relwb.io.edge_list import read_links
@@ -22,6 +23,7 @@ from relwb.io.json_text import parsed_json
 from relwb.io.limits import file_content
 from relwb.io.link_tables import add_node_table, draft_of_links
 from relwb.io.matrix_market import read_matrix_market
+from relwb.io.names import find_nodes, listed_names
 from relwb.io.node_link import read_node_link
 from relwb.io.options import Column, Options
 from relwb.io.pajek import read_pajek
@@ -55,6 +57,7 @@ def read_network(
     decimal: str | None = None,
     directed: bool | None = None,
     backup_links: bool = True,
+    sources: Nodes = None,
 ) -> nx.Graph:
     r"""Read a network from a table, a graph file or a power model. docs/files.md has the rules.
 
@@ -74,6 +77,7 @@ def read_network(
     decimal : "." or ",", to settle numbers such as 1,234.
     directed : by default as the file says, and a table is undirected. False joins opposite arcs into a link.
     backup_links : False drops the links that are normally open, which otherwise stay with ``tie=True``.
+    sources : a label or several, in place of the file's own sources. Their weight may then be left blank.
 
     Examples
     --------
@@ -84,7 +88,24 @@ def read_network(
     ...     list(read_network(path).edges(data="p_fail"))
     [('sub', '01', 0.005), ('01', 'NA', 0.1)]
     """
-    options = Options({} if columns is None else columns, encoding, decimal)
+    names = [] if sources is None else listed_names(sources)
+    options = Options({} if columns is None else columns, encoding, decimal, frozenset(map(str, names)))
+    G = _read(path, format, nodes, sheet, directed, backup_links, options)
+    if sources is not None:
+        G.graph["sources"] = find_nodes(G, names, "a source")
+    return G
+
+
+def _read(
+    path: FilePath | Mapping[str, Any],
+    format: str | None,
+    nodes: FilePath | None,
+    sheet: str | None,
+    directed: bool | None,
+    backup_links: bool,
+    options: Options,
+) -> nx.Graph:
+    columns, encoding = options.columns, options.encoding
     if format is not None:
         checked_choice(format, "format", list(SUFFIXES))
     if backup_links not in (True, False) or directed not in (True, False, None):

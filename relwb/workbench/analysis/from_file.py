@@ -34,6 +34,8 @@ def analyze_file(
     [18]
     """
     reading, weight = dict(reading or {}), settings.get("weight")
+    if settings.get("sources") is not None and not is_data_set(name):
+        reading["sources"] = settings.pop("sources")
     with noted_warnings() as messages:
         is_for_candidates = candidates is not None and is_data_set(name)
         unused = ("encoding", "decimal", "columns") if is_for_candidates else ()

@@ -1,8 +1,7 @@
-"""Networks and nodes, from the names that a user types."""
+"""Networks and candidates, from the names that a user types."""
 
-import difflib
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import networkx as nx
@@ -11,6 +10,7 @@ import relwb as rw
 from relwb.core.errors import InputError
 from relwb.core.files import checked_path
 from relwb.datasets.grids import ALIASES
+from relwb.io.names import by_text, find_node, suggestion
 
 
 def load_network(name: str | os.PathLike[str], **reading: Any) -> nx.Graph:
@@ -27,7 +27,7 @@ def load_network(name: str | os.PathLike[str], **reading: Any) -> nx.Graph:
         return _data_set(str(name), **reading)
     path = checked_path(name)
     if not os.path.lexists(path):
-        hint = _suggestion(str(name), _data_sets()) or " Check the name and the folder."
+        hint = suggestion(str(name), _data_sets()) or " Check the name and the folder."
         raise InputError(f"There is no file or data set called {str(name)!r}.{hint}")
     G = rw.read_network(path, **reading)
     G.graph["name"] = path.name
@@ -56,18 +56,6 @@ def _data_set(name: str, directed: bool | None = None, backup_links: bool = True
     return G
 
 
-def find_nodes(G: nx.Graph, names: Iterable[Hashable], role: str) -> list[Hashable]:
-    """The nodes with these labels, or with labels that are written the same, each once.
-
-    Examples
-    --------
-    >>> find_nodes(nx.Graph([(1, "01")]), ["1", "01"], "a source")
-    [1, '01']
-    """
-    written = _by_text(G)
-    return list(dict.fromkeys(_node(G, written, name, role) for name in names))
-
-
 def load_candidates(path: str, G: nx.Graph, reading: Mapping[str, Any]) -> list[tuple[Any, Any, Any]]:
     """The links in a file, as candidates for `G`. Its labels may be numbers where those of `G` are text.
 
@@ -81,9 +69,10 @@ def load_candidates(path: str, G: nx.Graph, reading: Mapping[str, Any]) -> list[
         if not ends:
             raise
         links = rw.read_network(path, columns=ends, **shared)
-    written, role = _by_text(G), f"an end of a candidate in {path}"
+    written, role = by_text(G), f"an end of a candidate in {path}"
     return [
-        (_node(G, written, u, role), _node(G, written, v, role), data) for u, v, data in links.edges.data()
+        (find_node(G, written, u, role), find_node(G, written, v, role), data)
+        for u, v, data in links.edges.data()
     ]
 
 
@@ -91,25 +80,4 @@ def require_attribute(parts: Iterable[Mapping[str, Any]], name: Any, kind: str) 
     """If `name` is text, some of the nodes or links must have an attribute of that name."""
     if isinstance(name, str) and name not in (known := {str(key) for data in parts for key in data}):
         listed = f" They have {', '.join(map(repr, sorted(known)))}." if known else ""
-        raise InputError(f"No {kind} has an attribute {name!r}.{_suggestion(name, known) or listed}")
-
-
-def _by_text(G: nx.Graph) -> dict[str, Hashable]:
-    return {str(node): node for node in G}
-
-
-def _node(G: nx.Graph, written: dict[str, Hashable], name: Hashable, role: str) -> Hashable:
-    if name in G:
-        return name
-    if str(name) in written:
-        return written[str(name)]
-    examples = ", ".join(map(repr, list(written)[:3]))
-    hint = _suggestion(str(name), written) or f" Its nodes have names like {examples}."
-    raise InputError(f"The network has no node {str(name)!r}, which is given as {role}.{hint}")
-
-
-def _suggestion(name: str, known: Iterable[str]) -> str:
-    folded = {text.casefold(): text for text in known}
-    close = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.7)
-    close = close or [text for text in folded if name and text.startswith(name.casefold())]
-    return f" Did you mean {folded[close[0]]!r}?" if close else ""
+        raise InputError(f"No {kind} has an attribute {name!r}.{suggestion(name, known) or listed}")

@@ -18,13 +18,13 @@ from relwb.core.estimate import Estimate
 from relwb.core.network import Network, Values, own_p_fail
 from relwb.core.pools import Executor
 from relwb.engine.certify import DEFAULT_RTOL
+from relwb.io.names import find_nodes, listed_names
 from relwb.measures.connectivity import unreliability
 from relwb.measures.saidi import saidi
 from relwb.measures.supply import SupplyModel
 from relwb.planning.candidates import CandidateLinks
 from relwb.planning.cut_risks import risks
 from relwb.workbench.analysis.inputs import (
-    find_nodes,
     require_attribute,
 )
 from relwb.workbench.analysis.new_links import SHORTEST_STEP, LinkSearch
@@ -130,8 +130,7 @@ def _checked_copy(G: nx.Graph, sources: Any, p_fail: Values) -> nx.Graph:
             "If they do, read it with directed=False."
         )
     if sources is not None:
-        is_one = sources in G or isinstance(sources, str) or not isinstance(sources, Iterable)
-        sources = find_nodes(G, [sources] if is_one else sources, "a source")
+        sources = find_nodes(G, [sources] if sources in G else listed_names(sources), "a source")
     elif G.graph.get("sources") in (None, []):
         raise InputError("The network names no source. Say where the supply enters with sources=.")
     links = G.edges(data=True)

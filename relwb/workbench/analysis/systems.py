@@ -10,8 +10,9 @@ from scipy.special import betaincinv
 
 from relwb.core.checks import is_number
 from relwb.core.errors import InputError
+from relwb.io.names import find_nodes
 from relwb.signature.result import Signature
-from relwb.workbench.analysis.inputs import find_nodes, require_attribute
+from relwb.workbench.analysis.inputs import require_attribute
 from relwb.workbench.analysis.record import Record, heading, label
 from relwb.workbench.analysis.wording import counted, some
 from relwb.workbench.sections import Section
