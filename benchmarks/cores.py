@@ -17,6 +17,8 @@ import relwb as rw
 from benchmarks.case import Case, Outcome, require
 from benchmarks.meter import once
 from benchmarks.rare_events import cubic_300
+from relwb.core.chunks import Crew
+from relwb.cubic.building import entry_of
 from relwb.signature import instances
 
 ROUNDS = 3
@@ -46,6 +48,17 @@ def cubic_build(size: int = 1, **how: object) -> object:
     with TemporaryDirectory() as folder:
         rw.cubic.build_database(path := Path(folder, "database"), max_nodes=14 + 2 * size, **how)
         return path.read_bytes()
+
+
+def cubic_rows(size: int = 1, workers: int | None = None) -> object:
+    """The whole build spends most of its time on the 30,368 graphs of 32 nodes."""
+    codes = rw.cubic.database().query("n == 32").graph6[: 480 * size].tolist()
+    batches = [codes[first : first + 16] for first in range(0, len(codes), 16)]
+    return list(Crew.of(workers).map(rows_of_girth_7, batches, holds_gil=True))
+
+
+def rows_of_girth_7(codes: list[str]) -> object:
+    return [entry_of(7, code) for code in codes]
 
 
 def one_sweep(size: int) -> object:
@@ -86,6 +99,7 @@ WORKS = {
     signature: "a sampled signature",
     ranking: "`rank_links` on case_ACTIVSg500",
     cubic_build: "the cubic build to 16 nodes",
+    cubic_rows: "480 rows of the cubic build at 32 nodes",
 }
 CASES = [
     *(
