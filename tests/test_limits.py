@@ -4,10 +4,15 @@ import sys
 import tracemalloc
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import relwb as rw
 from relwb.core import budget
+from relwb.core.network import Network
+from relwb.engine.order import elimination_order
+from relwb.engine.plan import make_plan
+from relwb.engine.problem import Problem
 
 
 @pytest.mark.parametrize("G", [nx.grid_2d_graph(17, 17), nx.complete_graph(25), nx.complete_graph(70)])
@@ -110,7 +115,11 @@ def test_rows_of_many_blocks_are_kept_up_to_126_and_then_count_as_pruned():
     assert estimate.lower < 0.5 < 1 - p_work <= estimate.upper
 
 
-def test_a_long_network_is_swept_from_one_end():
-    # From the middle, the front would have two sides, and millions of rows.
-    G = nx.grid_2d_graph(7, 600)
-    assert rw.saidi(G, [(0, 0)], p_fail=0.5, method="exact", memory_limit=3e7).guarantee == "exact"
+@pytest.mark.parametrize("root", [0, None])
+def test_a_long_network_is_swept_from_one_end(root):
+    # From the middle, the front would have two sides, and twice the width.
+    ends = Network(nx.grid_2d_graph(7, 600)).ends
+    problem = Problem(ends, np.full((len(ends) + 4200, 2), [1.0, 0.0]), np.zeros(4200, bool), root)
+    limits = {"max_width": 28, "max_lookups": 1e9, "budget": budget.Budget()}
+    position, _ = elimination_order(problem, along_path=True, seed=1, **limits)
+    assert make_plan(ends, position, eager=True, budget=budget.Budget()).width <= 8
