@@ -139,6 +139,7 @@ class TestWorkThatHoldsTheGil:
     def eager(self, monkeypatch):
         monkeypatch.setattr(pools, "_SECONDS_TO_JUDGE", 0)
         monkeypatch.setattr(pools, "_SECONDS_WORTH_PROCESSES", 0)
+        monkeypatch.setattr(pools, "_SECONDS_WORTH_IDLE_PROCESSES", 0)
 
     def test_stays_here_while_it_is_short(self):
         assert set(Crew(2).map(lambda _: os.getpid(), range(4), holds_gil=True)) == {os.getpid()}

@@ -121,5 +121,5 @@ def test_a_long_network_is_swept_from_one_end(root):
     ends = Network(nx.grid_2d_graph(7, 600)).ends
     problem = Problem(ends, np.full((len(ends) + 4200, 2), [1.0, 0.0]), np.zeros(4200, bool), root)
     limits = {"max_width": 28, "max_lookups": 1e9, "budget": budget.Budget()}
-    position, _ = elimination_order(problem, along_path=True, seed=1, **limits)
+    position, _ = elimination_order(problem, along_path=True, seed=None, **limits)
     assert make_plan(ends, position, eager=True, budget=budget.Budget()).width <= 8

@@ -65,7 +65,7 @@ def threads_then_processes(work: Work, workers: int, chunks: int) -> Iterator[Su
     global _idle_since
     started, finished, pool = clock(), list[None](), None
     are_idle = time.monotonic() - _idle_since < _IDLE_SECONDS
-    worth = min(_SECONDS_WORTH_PROCESSES, _SECONDS_WORTH_IDLE_PROCESSES if are_idle else math.inf)
+    worth = _SECONDS_WORTH_IDLE_PROCESSES if are_idle else _SECONDS_WORTH_PROCESSES
     # The processes are shared and may be killed, so only the main thread has them. A daemon has no children.
     is_main = threading.current_thread() is threading.main_thread()
     may_spawn = is_main and not multiprocessing.current_process().daemon

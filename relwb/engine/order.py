@@ -49,13 +49,17 @@ class Order(NamedTuple):
 
 
 def elimination_order(
-    problem: Problem, *, along_path: bool, seed: int, max_width: int, max_lookups: float, budget: Budget
+    problem: Problem,
+    *,
+    along_path: bool,
+    seed: int | None,
+    max_width: int,
+    max_lookups: float,
+    budget: Budget,
 ) -> Order:
-    """An order that ends with the problem's root."""
+    """An order that ends with the problem's root. Without a seed, ties go to the node farthest from it."""
     node_count, clique = problem.node_count, np.empty(max_width, np.int64)
-    # A front that starts in the middle of a long network has two sides. So the first starts at the far end.
-    is_first_path = along_path and seed == 1
-    tie_break = _nearness(problem) if is_first_path else np.random.default_rng(seed).random(node_count)
+    tie_break = _nearness(problem) if seed is None else np.random.default_rng(seed).random(node_count)
     capacity = 1 << (3 * len(problem.ends)).bit_length()
     while True:
         budget.check_memory(capacity * _BYTES_PER_EDGE)
@@ -90,10 +94,8 @@ def elimination_order(
 
 def _nearness(problem: Problem) -> Floats:
     """By node, from 0 for the farthest from the root to under 1. Without a root, from a far end."""
-    adjacency, found = (
-        Adjacency.of_links(problem.node_count, problem.ends),
-        np.empty(problem.node_count, np.int64),
-    )
+    adjacency = Adjacency.of_links(problem.node_count, problem.ends)
+    found = np.empty(problem.node_count, np.int64)
     start = int(problem.root or 0)
     for _ in range(1 + (problem.root is None)):
         rank = np.full(problem.node_count, EMPTY)
@@ -103,7 +105,7 @@ def _nearness(problem: Problem) -> Floats:
 
 @kernel
 def _search_breadth_first(adjacency: Adjacency, start: int, found: Indices, rank: Indices) -> int:
-    """Rank the nodes as they are found, and return the last."""
+    """Rank the nodes as they are found, and return the last. scipy's graph module is slow to import."""
     found[0], rank[start], count, done = start, 0, 1, 0
     while done < count:
         for neighbour in neighbours_of(adjacency, found[done]):
