@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -21,7 +22,6 @@ as_bool = cast(Callable[[Any], bool], np.bool_)
 as_index = cast(Callable[[Any], Any], np.uint64)
 
 _ENGINE = Path(__file__).parent
-_SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_ENGINE.rglob("*.py"))))
 # Python owns every array, so that memory is counted before it is taken. Kernels then need no
 # reference counting (_nrt), which would cost more than their inner loops do.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -44,13 +44,20 @@ class _Notice(event.Listener):
 event.register("numba:compile", _Notice())
 
 
+@cache
+def _source_digest(folder: Path) -> str:
+    """Of the engine and of a kernel's own folder, which is where its helpers may lie."""
+    paths = sorted({*_ENGINE.rglob("*.py"), *folder.glob("*.py")})
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:16]
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     # numba notices a change only in the kernel's own file, and would keep stale helpers from other
-    # files. So each state of the engine's source gets a cache folder of its own.
+    # files. So each state of the source gets a cache folder of its own.
     settings: Any = numba.config
-    users_folder = settings.CACHE_DIR
-    settings.CACHE_DIR = str(Path(users_folder or _ENGINE / "__pycache__", _SOURCE_DIGEST.hexdigest()[:16]))
+    users_folder, digest = settings.CACHE_DIR, _source_digest(Path(function.__code__.co_filename).parent)
+    settings.CACHE_DIR = str(Path(users_folder or _ENGINE / "__pycache__", digest))
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     finally:
