@@ -1,6 +1,7 @@
-"""Imports point one way, as docs/architecture.md draws them."""
+"""Imports point one way and seeds have one door, as docs/architecture.md says."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -48,3 +49,9 @@ def test_a_package_imports_only_what_lies_below_it(package):
             if is_upward or top in FOR_THE_WORKBENCH:
                 wrong.append(f"{path.relative_to(PACKAGE)}: {name}")
     assert wrong == []
+
+
+def test_only_one_file_turns_a_seed_into_random_numbers():
+    seeding = re.compile(r"np\.random\.|default_rng|SeedSequence|^(import|from) random\b|seed=\d+\)", re.M)
+    files = [path for path in PACKAGE.rglob("*.py") if seeding.search(path.read_text())]
+    assert files == [PACKAGE / "core" / "seeds.py"]

@@ -1,7 +1,6 @@
 """Checks on numbers that come from the user."""
 
 import math
-import secrets
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -90,8 +89,3 @@ def checked_choice(value: Any, name: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {value!r}, but it must be one of {', '.join(map(repr, choices))}.")
     return value
-
-
-def checked_seed(seed: Any) -> int:
-    """A seed for random numbers. None draws a fresh one."""
-    return secrets.randbits(64) if seed is None else checked_integer(seed, "seed")

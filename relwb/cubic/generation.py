@@ -13,6 +13,7 @@ from relwb.core.budget import Budget
 from relwb.core.checks import checked_integer
 from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, LimitError
+from relwb.core.seeds import generator
 from relwb.engine.orderly.search import MOST_NODES, Paths, Progress, Search, fewest_nodes
 
 DAY = 86400.0
@@ -154,7 +155,7 @@ def _forecast(search: Search, per_graph: float) -> float:
     trial = search.advance(search.start, 1, search.depth, _STEPS_PER_RUN / 10, _GRAPHS_PER_RUN)
     if trial.rest is None:
         return trial.steps * _SECONDS_PER_STEP
-    random, paths = np.random.default_rng(0), search.start[None]
+    random, paths = generator(), search.start[None]
     weight, steps = 1.0, 0.0  # Each of the paths stands for `weight` of them.
     while len(paths) and paths.shape[1] < search.depth:
         if len(paths) > _PROBES:

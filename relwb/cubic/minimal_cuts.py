@@ -18,7 +18,7 @@ from relwb.core.errors import InputError, LimitError, out_of_reach
 from relwb.core.network import Network
 from relwb.cubic.comparison import classes_near_zero
 from relwb.engine.bonds import MOST_NODES, smaller_sides
-from relwb.engine.union_find import components
+from relwb.engine.union_find import is_connected
 
 Flags = NDArray[np.bool_]
 
@@ -26,7 +26,7 @@ Flags = NDArray[np.bool_]
 def _cuts(network: Network, max_size: int, budget: Budget) -> tuple[Flags, Flags, Flags]:
     """By cut set: the nodes of its skeleton, its links, and whether it is trivial."""
     count = len(network.nodes)
-    if components(count, network.ends).any():
+    if not is_connected(count, network.ends):
         raise InputError("The graph is not connected. Pass one of its components.")
     if count > MOST_NODES:
         raise LimitError(f"The graph has {count} nodes, but the limit here is {MOST_NODES}. Use relwb.risks.")

@@ -10,10 +10,11 @@ import numpy as np
 
 from relwb.core.budget import Budget
 from relwb.core.network import Indices, Network
+from relwb.core.seeds import generator
 from relwb.cubic.chain_sets import least_fourth_order, minimal_cuts
 from relwb.cubic.marked import MarkedStructure, cut_weights
 from relwb.cubic.minimal_cuts import Flags
-from relwb.engine.union_find import components
+from relwb.engine.union_find import is_connected
 
 _ROUNDS = 1500
 
@@ -24,7 +25,7 @@ class _Search:
         self.nodes, self.ends = len(network.nodes), network.ends
         self.is_long = np.array([link in start.long_chains for link in network.links])
         self.weights = [np.array(cut_weights(size, short_length), object) for size in range(depth + 1)]
-        self.random = np.random.default_rng(0)
+        self.random = generator()
         self.look(depth)
 
     def look(self, depth: int) -> None:
@@ -84,7 +85,7 @@ class _Search:
         at_node = np.bincount(ends[self.is_long].ravel(), minlength=self.nodes)
         if self._around_chains(ends, at_node) > self.score[4] or self._closes_short_cycle(ends, one):
             return
-        if self._closes_short_cycle(ends, other) or components(self.nodes, ends).any():
+        if self._closes_short_cycle(ends, other) or not is_connected(self.nodes, ends):
             return
         for depth in sorted({min(5, self.depth), self.depth}):  # Most changes already fail on the small cuts.
             cuts = minimal_cuts(ends, depth)

@@ -12,7 +12,7 @@ from sympy.polys.matrices import DomainMatrix
 from relwb.core.checks import checked_integer
 from relwb.core.errors import InputError
 from relwb.core.network import Network
-from relwb.engine.union_find import components
+from relwb.engine.union_find import is_connected
 
 _PLAINLY_UNEQUAL = 1e-6  # far above the rounding of a resistance
 
@@ -29,7 +29,7 @@ def _exact(matrix: NDArray[Any]) -> DomainMatrix:
 
 
 def _is_connected(network: Network) -> bool:
-    return not components(len(network.nodes), network.ends).any()
+    return is_connected(len(network.nodes), network.ends)
 
 
 def spanning_trees(G: nx.Graph) -> int:

@@ -13,6 +13,7 @@ from relwb.core.adjacency import Adjacency
 from relwb.core.budget import Budget
 from relwb.core.checks import Floats
 from relwb.core.network import Indices
+from relwb.core.seeds import generator
 from relwb.engine.compiler import as_bool, helper, kernel
 from relwb.engine.primitives import EMPTY, home_bucket, neighbours_of
 from relwb.engine.problem import Problem
@@ -59,7 +60,7 @@ def elimination_order(
 ) -> Order:
     """An order that ends with the problem's root. Without a seed, ties go to the node farthest from it."""
     node_count, clique = problem.node_count, np.empty(max_width, np.int64)
-    tie_break = _nearness(problem) if seed is None else np.random.default_rng(seed).random(node_count)
+    tie_break = _nearness(problem) if seed is None else generator(seed).random(node_count)
     capacity = 1 << (3 * len(problem.ends)).bit_length()
     while True:
         budget.check_memory(capacity * _BYTES_PER_EDGE)

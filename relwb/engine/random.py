@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from relwb.core.seeds import seed_sequence
 from relwb.engine.compiler import as_int, helper
 
 Stream = NDArray[np.uint64]
@@ -12,7 +13,7 @@ _STEP = 0x9E3779B97F4A7C15
 
 
 def stream(seed: int, chunk: int) -> Stream:
-    return np.random.SeedSequence(seed, spawn_key=(chunk,)).generate_state(1, np.uint64).view(np.uint64)
+    return seed_sequence(seed, chunk).generate_state(1, np.uint64).view(np.uint64)
 
 
 def skip(state: Stream, numbers: int) -> Stream:

@@ -53,3 +53,7 @@ def components(node_count: int, ends: Indices) -> Indices:
     parent = np.arange(node_count)
     _unite_all(parent, np.ascontiguousarray(ends))
     return parent
+
+
+def is_connected(node_count: int, ends: Indices) -> bool:
+    return not components(node_count, ends).any()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from relwb.core.budget import Budget
-from relwb.core.checks import checked_choice, checked_float, checked_integer, checked_seed
+from relwb.core.checks import checked_choice, checked_float, checked_integer
 from relwb.core.chunks import Crew
 from relwb.core.errors import (
     InputError,
@@ -18,6 +18,7 @@ from relwb.core.errors import (
 )
 from relwb.core.estimate import Estimate
 from relwb.core.files import checked_path
+from relwb.core.seeds import checked_seed
 from relwb.engine.certify import DEFAULT_RTOL, Effort, Solution
 from relwb.engine.repairs.sampling import Request, Sampled
 

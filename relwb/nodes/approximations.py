@@ -6,8 +6,6 @@ Each works on logarithms, with one term for each distinct degree.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.special import xlog1py, xlogy
 
 from relwb.core.adjacency import Adjacency
@@ -16,6 +14,7 @@ from relwb.core.errors import InputError
 from relwb.core.estimate import Estimate
 from relwb.core.network import Indices
 from relwb.core.sides import Sides
+from relwb.engine.union_find import is_connected
 from relwb.nodes.curve import Curve, Parts
 
 #: The logarithm of the reliability, from the distinct degrees, the nodes of each, and a part's sides.
@@ -67,8 +66,7 @@ class LocalCurve(Curve):
         self._adjacency = adjacency
 
     def _is_connected(self) -> bool:
-        count, arcs = self._adjacency.node_count, self._adjacency.arcs
-        return connected_components(coo_array((np.ones(len(arcs)), arcs.T), (count, count)))[0] == 1
+        return is_connected(self._adjacency.node_count, self._adjacency.arcs)
 
 
 class DegreeCurve(LocalCurve):

@@ -1,14 +1,13 @@
 """Add links so that a network stays connected when its nodes fail."""
 
-from random import Random
-
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from relwb.core.checks import checked_choice, checked_integer, checked_seed
+from relwb.core.checks import checked_choice, checked_integer
 from relwb.core.errors import InputError
 from relwb.core.network import check_graph
+from relwb.core.seeds import checked_seed, generator
 from relwb.nodes.link_sets import score_link_sets
 from relwb.nodes.pairing import Pair, count_missing, pairs_by_degree, random_pairs
 
@@ -70,17 +69,17 @@ def choose_links(G: nx.Graph, k: int, *, strategy: str = "lowest_degree", seed: 
     [('a', 'e')]
     """
     checked_choice(strategy, "strategy", STRATEGIES)
-    rng = Random(checked_seed(seed))
+    random = generator(checked_seed(seed))
     k = _checked_link_count(G, k)
     if k == 0:
         return []
     if strategy == "random":
-        return random_pairs(G, k, rng)
+        return random_pairs(G, k, random)
     if strategy == "exhaustive":
         missing, sets, scores = score_link_sets(G, k)
         best = np.flatnonzero(scores == scores.max()).tolist()
-        return [missing[link] for link in sets[rng.choice(best)]]
-    return pairs_by_degree(G, k, rng, highest=strategy == "highest_degree")
+        return [missing[link] for link in sets[random.choice(best)]]
+    return pairs_by_degree(G, k, random, highest=strategy == "highest_degree")
 
 
 def rank_link_sets(G: nx.Graph, k: int) -> pd.DataFrame:

@@ -1,14 +1,14 @@
 """Choose missing links by the degrees of their ends, or at random, without listing all pairs."""
 
-from bisect import insort
+from bisect import bisect, insort
 from collections import Counter
 from collections.abc import Collection, Hashable
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import comb
-from random import Random
 from typing import TypeAlias
 
 import networkx as nx
+from numpy.random import Generator
 
 Pair: TypeAlias = tuple[Hashable, Hashable]
 
@@ -27,26 +27,27 @@ def missing_pairs(G: nx.Graph) -> list[Pair]:
     return [(u, v) for u, v in combinations(G, 2) if not G.has_edge(u, v)]
 
 
-def random_pairs(G: nx.Graph, k: int, rng: Random) -> list[Pair]:
+def random_pairs(G: nx.Graph, k: int, random: Generator) -> list[Pair]:
     """k missing links, drawn uniformly without replacement."""
     if 4 * (count_missing(G) - k) < comb(len(G), 2):
         # Most draws would be wasted, and the list is no longer than the new graph's list of links.
-        return rng.sample(missing_pairs(G), k)
+        missing = missing_pairs(G)
+        return [missing[pair] for pair in random.choice(len(missing), k, replace=False)]
     nodes = list(G)
     chosen: dict[frozenset[Hashable], Pair] = {}
     while len(chosen) < k:
-        u, v = _two_of(nodes, rng)
+        u, v = _two_of(nodes, random)
         if not G.has_edge(u, v):
             chosen.setdefault(frozenset((u, v)), (u, v))
     return list(chosen.values())
 
 
-def pairs_by_degree(G: nx.Graph, k: int, rng: Random, *, highest: bool = False) -> list[Pair]:
+def pairs_by_degree(G: nx.Graph, k: int, random: Generator, *, highest: bool = False) -> list[Pair]:
     """k missing links, each uniform among those of least (or greatest) degree sum when its turn comes."""
     buckets = _Buckets(G, sign=-1 if highest else 1)
     pairs = []
     for _ in range(k):
-        pairs.append(_cheapest_pair(buckets, rng))
+        pairs.append(_cheapest_pair(buckets, random))
         buckets.link(*pairs[-1])
     return pairs
 
@@ -138,15 +139,16 @@ class _Ties:
             self.groups.append(group)
             self.weights.append(weight)
 
-    def draw(self, buckets: _Buckets, rng: Random) -> Pair:
-        node, cost = rng.choices(self.groups, self.weights)[0]
+    def draw(self, buckets: _Buckets, random: Generator) -> Pair:
+        totals = list(accumulate(self.weights))
+        node, cost = self.groups[bisect(totals, random.integers(totals[-1]))]
         while True:
-            other = rng.choice(buckets.members[cost])
+            other = buckets.members[cost][random.integers(len(buckets.members[cost]))]
             if buckets.are_strangers(node, other):
                 return node, other
 
 
-def _cheapest_pair(buckets: _Buckets, rng: Random) -> Pair:
+def _cheapest_pair(buckets: _Buckets, random: Generator) -> Pair:
     """Uniform among the missing pairs of least total cost. Each pair is found from its cheaper end.
 
     Pairs are weighed in both orders, as one within a bucket is found from both of its ends.
@@ -160,19 +162,19 @@ def _cheapest_pair(buckets: _Buckets, rng: Random) -> Pair:
         # with the ties. A guess that hits is uniform, and so is the count that follows if all miss.
         rivals = sum(ties.weights) if 2 * cost == ties.total else 0
         for _ in range(len(members) - 1):
-            if rivals and rng.randrange(rivals + len(members) * (len(members) - 1)) < rivals:
-                return ties.draw(buckets, rng)
-            if buckets.are_strangers(*(pair := _two_of(members, rng))):
+            if rivals and random.integers(rivals + len(members) * (len(members) - 1)) < rivals:
+                return ties.draw(buckets, random)
+            if buckets.are_strangers(*(pair := _two_of(members, random))):
                 return pair
         for node in members:
             strangers = buckets.strangers_by_cost(node)
             least = min(strangers)
             ties.offer(cost + least, (node, least), strangers[least] * (1 if least == cost else 2))
-    return ties.draw(buckets, rng)
+    return ties.draw(buckets, random)
 
 
-def _two_of(nodes: list[Hashable], rng: Random) -> Pair:
-    first, second = rng.randrange(len(nodes)), rng.randrange(len(nodes) - 1)
+def _two_of(nodes: list[Hashable], random: Generator) -> Pair:
+    first, second = random.integers(len(nodes)), random.integers(len(nodes) - 1)
     return nodes[first], nodes[second + (second >= first)]
 
 

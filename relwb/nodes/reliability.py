@@ -9,11 +9,12 @@ import numpy as np
 from relwb.core.adjacency import Adjacency
 from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
-from relwb.core.checks import checked_choice, checked_integer, checked_seed
+from relwb.core.checks import checked_choice, checked_integer
 from relwb.core.chunks import Crew
 from relwb.core.errors import LimitError, out_of_reach
 from relwb.core.network import Network
 from relwb.core.pools import Executor
+from relwb.core.seeds import checked_seed
 from relwb.measures.polynomials import disconnecting_sets
 from relwb.nodes import approximations
 from relwb.nodes.approximations import DegreeCurve

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from relwb.core.errors import LimitError
 from relwb.core.network import Indices
+from relwb.core.seeds import generator
 
 NO_EDGE = -1
 MOST_CUT_SETS = 2_000_000
@@ -73,8 +74,8 @@ def _cycle_labels(node_count: int, ends: Indices) -> list[int]:
     chance of any false cut is below 1e-20 at every size within reach.
     """
     tree = SpanningTree(node_count, ends)
-    generator = np.random.default_rng(0)
-    labels = [int.from_bytes(generator.bytes(16)) for _ in ends]
+    random = generator()
+    labels = [int.from_bytes(random.bytes(16)) for _ in ends]
     for _, _, edge in tree.branches:
         labels[edge] = 0
     leaving = [0] * node_count

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from relwb.core.checks import Floats, checked_float, checked_integer, checked_seed
+from relwb.core.checks import Floats, checked_float, checked_integer
 from relwb.core.errors import InputError, LimitError
 from relwb.core.network import Indices, Network, Nodes, Values
+from relwb.core.seeds import checked_seed
 from relwb.engine.certify import Effort
 from relwb.engine.random import stream
 from relwb.measures.supply import SupplyModel

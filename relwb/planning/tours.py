@@ -4,20 +4,21 @@ import numpy as np
 
 from relwb.core.checks import Floats
 from relwb.core.network import Indices
+from relwb.core.seeds import generator
 
 _MOST_KICKS, _CELLS_FOR_KICKS = 2000, 3e7
 
 
 def short_tour(distance: Floats, seed: int) -> Indices:
     """Nearest neighbour, then 2-opt, with random kicks out of each local optimum. Not proven shortest."""
-    count, generator = len(distance), np.random.default_rng(seed)
+    count, random = len(distance), generator(seed)
     order, is_visited = [0], np.arange(count) == 0
     for _ in range(count - 1):
         order.append(int(np.where(is_visited, np.inf, distance[order[-1]]).argmin()))
         is_visited[order[-1]] = True
     best = _untangled(np.array(order), distance)
     for _ in range(int(min(_MOST_KICKS, _CELLS_FOR_KICKS / count**2)) if count > 3 else 0):
-        first, second, third, last = np.split(best, np.sort(generator.choice(count, 3, replace=False)))
+        first, second, third, last = np.split(best, np.sort(random.choice(count, 3, replace=False)))
         tour = _untangled(np.concatenate([first, third, second, last]), distance)
         if distance[tour, np.roll(tour, -1)].sum() <= distance[best, np.roll(best, -1)].sum():
             best = tour

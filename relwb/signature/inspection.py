@@ -8,9 +8,10 @@ import networkx as nx
 import numpy as np
 
 from relwb.core.budget import Budget
-from relwb.core.checks import checked_choice, checked_integer, checked_seed
+from relwb.core.checks import checked_choice, checked_integer
 from relwb.core.errors import InputError
 from relwb.core.network import Indices, Nodes
+from relwb.core.seeds import checked_seed
 from relwb.engine.staircases.replications import PAPERS_METHODS
 from relwb.signature.sampling import Sampler
 from relwb.signature.survival import check_table

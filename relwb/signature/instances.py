@@ -21,8 +21,9 @@ import networkx as nx
 import numpy as np
 
 from relwb import datasets
-from relwb.core.checks import Floats, checked_float, checked_integer, checked_seed
+from relwb.core.checks import Floats, checked_float, checked_integer
 from relwb.core.errors import InputError
+from relwb.core.seeds import checked_seed, generator
 
 __all__ = [
     "Instance",
@@ -97,7 +98,7 @@ def random_geometric(d: float = 1.5, n1: int = 149, *, nodes: int = 350, seed: i
     The source and the target lie in opposite corners. The paper's own points are not used.
     """
     count = checked_integer(nodes, "nodes", at_least=2)
-    inner = np.random.default_rng(checked_seed(seed)).uniform(0, 10, (count - 2, 2)).tolist()
+    inner = generator(checked_seed(seed)).uniform(0, 10, (count - 2, 2)).tolist()
     places = dict(enumerate([(0.0, 10.0), *map(tuple, inner), (10.0, 0.0)]))
     graph = nx.random_geometric_graph(count, checked_float(d, "d"), pos=places).to_directed()
     return _two_classes(graph, range(1, count - 1), n1)

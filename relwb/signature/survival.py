@@ -12,11 +12,12 @@ import numpy as np
 from relwb.core.adjacency import reachable
 from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
-from relwb.core.checks import checked_choice, checked_float, checked_integer, checked_seed
+from relwb.core.checks import checked_choice, checked_float, checked_integer
 from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, LimitError, out_of_reach, warn_of_accuracy
 from relwb.core.network import Nodes
 from relwb.core.pools import Executor
+from relwb.core.seeds import checked_seed
 from relwb.engine.staircases.replications import PAPERS_METHODS
 from relwb.signature.exact import working_sets
 from relwb.signature.result import Signature

@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from relwb.core.errors import InputError
+from relwb.core.seeds import generator
 
 PIVOTS = 60
 SWEEPS = 150
@@ -30,7 +31,7 @@ def positions(G: nx.Graph, pos: Mapping[Hashable, Any] | None = None) -> np.ndar
     links = sparse.csr_matrix(links + links.T).sign()
     pivots, hops = _pivots(links)
     # A fixed jitter parts the nodes that look alike from every pivot.
-    jitter = 0.1 * np.exp(2j * np.pi * np.random.default_rng(0).random(len(G)))
+    jitter = 0.1 * np.exp(2j * np.pi * generator().random(len(G)))
     if not pinned.any():
         return _level(_relax(_project(hops) + jitter, pinned, links, pivots, hops))
 

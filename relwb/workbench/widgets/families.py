@@ -7,6 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from relwb import topologies
+from relwb.core.seeds import generator
 
 
 class Family(NamedTuple):
@@ -23,7 +24,11 @@ def _on_circle(G: nx.Graph) -> nx.Graph:
 
 def _erdos_renyi(n: int) -> nx.Graph:
     """Twice the density at which it becomes connected."""
-    return nx.fast_gnp_random_graph(n, 2 * math.log(n) / n, seed=0)
+    return nx.fast_gnp_random_graph(n, 2 * math.log(n) / n, seed=generator())
+
+
+def _barabasi_albert(n: int) -> nx.Graph:
+    return nx.barabasi_albert_graph(n, 3, seed=generator())
 
 
 _NODES = [*range(4, 20), *range(20, 100, 5), 100, 150, 200, 300, 500, 1000, 2000]
@@ -38,5 +43,5 @@ FAMILIES = {
     "HyperX in 2D": Family(lambda side: topologies.hyperx(side, side), "Side", range(2, 17), 4),
     "Fat-Tree": Family(topologies.fat_tree, "Ports", range(2, 26, 2), 4),
     "Erdős-Rényi": Family(_erdos_renyi, "Nodes", _NODES, 50),
-    "Barabási-Albert": Family(lambda n: nx.barabasi_albert_graph(n, 3, seed=0), "Nodes", _NODES, 50),
+    "Barabási-Albert": Family(_barabasi_albert, "Nodes", _NODES, 50),
 }
