@@ -283,7 +283,7 @@ def test_attributes_and_symbolic_weights():
         (lambda: cf.tree_loss_terms(path(2), max_order=-1), "max_order is -1"),
         (lambda: cf.uneven_ring_saidi(path(2), p_fail=0.1), "node 2 has degree 1"),
         (lambda: cf.uneven_ring_saidi(nx.disjoint_union(ring(2), ring(2)), 0, p_fail=0.1), "node 3 has no"),
-        (lambda: cf.uneven_ring_pair_risk(ring(3), [(0, 1), (0, 2)], p_fail=0.1), r"\(0, 2\), which is not"),
+        (lambda: cf.uneven_ring_pair_risk(ring(3), [(0, 1), (0, 2)], p_fail=0.1), r"\(0, 2\) is not a link"),
         (lambda: cf.uneven_ring_pair_risk(ring(3), [(0, 1), (1, 0)], p_fail=0.1), "cuts nothing off"),
         (lambda: cf.uneven_ring_pair_risk(ring(3), [(0, 1)], p_fail=0.1), "must be two links"),
         (lambda: cf.uneven_ring_pair_risk(ring(1), [(0, 1), (1, 0)], p_fail=0.1), "2 parallel links"),

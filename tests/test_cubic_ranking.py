@@ -134,6 +134,7 @@ def test_classes_and_ranks(twelve):
         (lambda: cubic.subdivision_trees(nx.cycle_graph(3), [0]), "1 entries"),
         (lambda: cubic.from_graph6("not a code"), "not a graph6 code"),
         (lambda: cubic.from_graph6("C!"), "not a graph6 code"),
+        (lambda: cubic.from_graph6(":~~~~~~~~"), "not a graph6 code"),  # 69 billion nodes
         (lambda: cubic.from_graph6(b"C~"), "as a str"),
         (lambda: cubic.polynomial_of(5), "Pass a row's"),
         (lambda: cubic.polynomial_of((0, 0, 0, 400)), "fits no graph"),

@@ -1,3 +1,4 @@
+import json
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -125,3 +126,34 @@ def test_networks_without_links():
     assert rw.unreliability(nx.empty_graph(1)) == rw.pairwise_unreliability(nx.empty_graph(1)) == 0
     assert rw.saidi_polynomial(G, 0).counts == [2]
     assert rw.importance(G, 0).empty
+
+
+@pytest.mark.parametrize("measure", [rw.saidi, rw.closed_forms.tree_saidi])
+def test_a_series_may_not_give_a_link_two_values(measure):
+    links = pd.Index([(0, 1), (0, 1), (1, 2)], tupleize_cols=False)
+    with pytest.raises(rw.InputError, match=r"gives \(0, 1\) two values"):
+        measure(nx.path_graph(3), 0, p_fail=pd.Series([0.1, 0.9, 0.2], links))
+
+
+@pytest.mark.parametrize("sources", [(0, 1), [(0, 1)], {(0, 1)}, pd.Series([(0, 1)]).to_numpy()])
+def test_every_door_takes_the_sources_in_the_same_forms(sources, tmp_path):
+    G = nx.grid_2d_graph(2, 2)
+    (tmp_path / "grid.json").write_text(json.dumps(nx.node_link_data(G, edges="links")))
+    assert rw.read_network(tmp_path / "grid.json", sources=sources).graph["sources"] == [(0, 1)]
+    G.graph["sources"] = sources
+    rw.write_network(G, tmp_path / "grid.graphml")
+    assert rw.read_network(tmp_path / "grid.graphml").graph["sources"] == ["(0, 1)"]
+    assert rw.workbench.analyze(G, p_fail=0.1).saidi == rw.saidi(G, [(0, 1)], p_fail=0.1)
+    assert rw.workbench.Planner(G).graph.graph["sources"] == [(0, 1)]
+
+
+def test_an_analysis_takes_an_array_of_sources():
+    G = nx.path_graph(4)
+    G.graph["sources"] = np.array([0, 3])
+    assert rw.workbench.analyze(G, p_fail=0.1).graph.graph["sources"] == [0, 3]
+
+
+@pytest.mark.parametrize("flag", ["no", None, 2, np.array([1, 0])])
+def test_a_flag_is_true_or_false(flag):
+    with pytest.raises(rw.InputError, match=r"ties is .*, but it must be True or False"):
+        rw.topologies.baran_wu(flag)

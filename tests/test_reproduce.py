@@ -175,7 +175,6 @@ def test_names(tmp_path):
         (["--update", "--profile", "quick"], "full profile"),
         (["--update", "--seed", "1"], "own seed"),
         (["--update"], "only in a checkout"),
-        (["--seed", "-1"], "negative"),
         (["--out", "notebooks"], "not from an earlier run"),
         (["--out", "notebooks/01_x.ipynb"], "is a file"),
         (["--out", "notebooks/01_x.ipynb/below"], "01_x.ipynb"),
@@ -189,6 +188,12 @@ def test_an_error_is_one_line_and_changes_nothing(checkout, capsys, arguments, m
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert tracked(checkout) == before
+
+
+def test_a_negative_seed_is_refused(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        cli.main(["reproduce", "--seed", "-1"])
+    assert "'-1' is not a whole number of 0 or more" in capsys.readouterr().err
 
 
 def test_a_bad_option_is_one_line(capsys):

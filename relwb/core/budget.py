@@ -12,8 +12,8 @@ from pathlib import Path
 import psutil
 from numba.core import event
 
-from relwb.core.checks import is_number
-from relwb.core.errors import InputError, LimitError
+from relwb.core.checks import checked_positive
+from relwb.core.errors import LimitError
 
 DEFAULT_TIME_LIMIT = 60.0
 _OVERRUN = 5
@@ -57,9 +57,9 @@ class Budget:
     """
 
     def __init__(self, time_limit: float | None = DEFAULT_TIME_LIMIT, memory_limit: float | None = None):
-        self.seconds = math.inf if time_limit is None else _positive(time_limit, "time_limit", "seconds")
+        self.seconds = math.inf if time_limit is None else _checked_limit(time_limit, "time_limit", "seconds")
         self.patience = self._limit = self.seconds
-        self._wanted = None if memory_limit is None else _positive(memory_limit, "memory_limit", "bytes")
+        self._wanted = None if memory_limit is None else _checked_limit(memory_limit, "memory_limit", "bytes")
         self._started = clock()
 
     def share(self, patience: float) -> "Budget":
@@ -114,7 +114,5 @@ class Budget:
             raise LimitError(f"it needs more than memory_limit, {megabytes} MB{capped}")
 
 
-def _positive(value: float, name: str, unit: str) -> float:
-    if not (is_number(value) and value > 0):
-        raise InputError(f"{name} is {value!r}, but it must be a positive number of {unit}.")
-    return float(value)
+def _checked_limit(value: float, name: str, unit: str) -> float:
+    return checked_positive(value, name, unit, may_be_infinite=True)

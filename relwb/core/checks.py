@@ -89,3 +89,23 @@ def checked_choice(value: Any, name: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {value!r}, but it must be one of {', '.join(map(repr, choices))}.")
     return value
+
+
+def checked_flag(value: Any, name: str) -> bool:
+    if not (isinstance(value, Integral | np.bool_) and value in (True, False)):
+        raise InputError(f"{name} is {value!r}, but it must be True or False.")
+    return bool(value)
+
+
+def checked_positive(value: Any, name: str, unit: str, *, may_be_infinite: bool = False) -> float:
+    if not (is_number(value) and value > 0 and (may_be_infinite or value < math.inf)):
+        raise InputError(f"{name} is {value!r}, but it must be a positive number of {unit}.")
+    return float(value)
+
+
+def the_one_given(**arguments: Any) -> tuple[str, Any]:
+    """Of two arguments that exclude each other, the name and the value of the one that is not None."""
+    given = [(name, value) for name, value in arguments.items() if value is not None]
+    if len(given) != 1:
+        raise InputError(f"Give either {'= or '.join(arguments)}=.")
+    return given[0]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -19,6 +20,7 @@ from relwb.core.checks import (
     is_number,
 )
 from relwb.core.errors import InputError
+from relwb.core.naming import Link, LinkNames, one_or_several
 
 HOURS_PER_YEAR = 8760.0
 
@@ -59,7 +61,7 @@ class Network:
         self.nodes: list[Hashable] = list(graph)
         self.index = {node: number for number, node in enumerate(self.nodes)}
         edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
-        self.links: list[tuple[Any, ...]] = []
+        self.links: list[Link] = []
         self._link_data: list[Mapping[str, Any]] = []
         ends = []
         for edge in edges:
@@ -97,11 +99,8 @@ class Network:
         return np.unique(self.find_in_order(labels, role))
 
     def find_in_order(self, labels: Any, role: str) -> list[int]:
-        """A tuple that is a label is one node."""
-        if labels in self.graph or isinstance(labels, str) or not isinstance(labels, Iterable):
-            labels = [labels]
         numbers = []
-        for label in labels:
+        for label in one_or_several(labels, self.graph):
             if label not in self.graph:
                 raise InputError(
                     f"The {role} {label!r} is not a node of the graph, "
@@ -111,6 +110,25 @@ class Network:
         if not numbers:
             raise InputError(f"The list of {role}s is empty. Name at least one node.")
         return numbers
+
+    def find_link(self, name: Any, role: str) -> int:
+        """The number of one link. It needs its key only among parallel links."""
+        numbers = self._link_names.numbers(name)
+        if not numbers:
+            example = f", whose links look like {self.links[0]!r}" if self.links else ""
+            raise InputError(f"The {role} {name!r} is not a link of the graph{example}.")
+        if len(numbers) > 1:
+            raise InputError(f"The {role} {name!r} is {len(numbers)} parallel links. Use (u, v, key).")
+        return numbers[0]
+
+    @cached_property
+    def _link_names(self) -> LinkNames:
+        return LinkNames(enumerate(self.links), self.is_directed)
+
+    @property
+    def linked_pairs(self) -> set[tuple[int, int]]:
+        """The ends of the links, the lower number first."""
+        return set(map(tuple, np.sort(self.ends).tolist()))
 
     def link_p_fail(self, p_fail: Values) -> Floats:
         """Each link's probability of being down."""
@@ -154,7 +172,7 @@ class Network:
                 raise InputError(f"{argument}= gives link {name!r} two values, {value} and {other}.")
         return [both_ways.get(link, both_ways.get(link[:2])) for link in self.links]
 
-    def _has_link(self, name: tuple[Any, ...]) -> bool:
+    def _has_link(self, name: Link) -> bool:
         return name[0] in self.graph and self.graph.has_edge(*name)
 
     def node_p_fail(self, node_p_fail: Values) -> Floats:
@@ -166,9 +184,13 @@ class Network:
             values = self._node_values(node_p_fail, "node_p_fail", default=0.0, at_most=1)
         return checked_floats(values, lambda node: f"p_fail of {self.node_name(node)}", at_most=1)
 
+    def require_perfect_nodes(self, node_p_fail: Floats, reason: str) -> None:
+        for node in np.flatnonzero(node_p_fail)[:1]:
+            raise InputError(f"The {self.node_name(node)} can fail, but {reason}.")
+
     def weights(self, weight: Values, sources: Indices) -> Floats:
         """Each node's weight. Sources weigh nothing."""
-        weights = self._given_and_float_weights(weight, sources)[1]
+        weights = self._checked_weights(self._given_weights(weight, sources))
         if weights.any() and not 1e-30 <= weights.max() <= 1e100:  # beyond which products leave the floats
             raise InputError(
                 f"The largest weight, of {self.node_name(int(weights.argmax()))}, is {weights.max():g}. "
@@ -178,18 +200,22 @@ class Network:
 
     def exact_weights(self, weight: Values, sources: Indices) -> list[Fraction]:
         """The weights as fractions."""
-        values = self._given_and_float_weights(weight, sources)[0]
+        values = self._given_weights(weight, sources)
+        self._checked_weights(values)
         fractions = {value: as_fraction(value) for value in set(values)}
         return [fractions[value] for value in values]
 
-    def _given_and_float_weights(self, weight: Values, sources: Indices) -> tuple[list[Any], Floats]:
+    def _given_weights(self, weight: Values, sources: Indices) -> list[Any]:
         if weight is None:
             values = [value for _, value in self.graph.nodes(data="weight", default=1.0)]
         else:
             values = self._node_values(weight, "weight", default=1.0, exempt=sources)
         for source in sources:
             values[source] = 0.0
-        return values, checked_floats(values, lambda node: f"weight of {self.node_name(node)}")
+        return values
+
+    def _checked_weights(self, values: list[Any]) -> Floats:
+        return checked_floats(values, lambda node: f"weight of {self.node_name(node)}")
 
     def _node_values(
         self, given: Any, argument: str, default: float, at_most: float = math.inf, exempt: Iterable[int] = ()
@@ -222,18 +248,24 @@ class Network:
                     f"The {self.node_name(node)} has no 'pos', so lengths cannot be measured. "
                     "Give each node pos=(x, y), or list the candidate links with their costs."
                 )
-            point = list(pos) if isinstance(pos, Iterable) else []
-            if len(point) != 2 or not all(is_number(axis) and math.isfinite(axis) for axis in point):
-                raise InputError(
-                    f"pos of {self.node_name(node)} is {pos!r}, but it must be two finite numbers."
-                )
-            points[place] = point
+            points[place] = checked_point(pos, self.nodes[node])
         return points
 
     def failure_rates(self) -> tuple[Floats, Floats]:
         """Failures a year of each link and of each node; NaN where none is given."""
         node_data = [data for _, data in self.graph.nodes(data=True)]
         return _rates(self._link_data, self.links, "link"), _rates(node_data, self.nodes, "node")
+
+
+def has_positions(graph: nx.Graph) -> bool:
+    return all(pos is not None for _, pos in graph.nodes(data="pos"))
+
+
+def checked_point(pos: Any, node: Hashable) -> list[float]:
+    point = list(pos) if np.iterable(pos) else []
+    if len(point) != 2 or not all(is_number(axis) and math.isfinite(axis) for axis in point):
+        raise InputError(f"pos of node {node!r} is {pos!r}, but it must be two finite numbers.")
+    return point
 
 
 def own_p_fail(data: Mapping[str, Any], label: object, kind: str) -> Any:

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relwb.core.checks import Floats, as_fraction, checked_integer, checked_probabilities, is_number
+from relwb.core.checks import (
+    Floats,
+    as_fraction,
+    checked_choice,
+    checked_integer,
+    checked_probabilities,
+    is_number,
+    the_one_given,
+)
 from relwb.core.errors import InputError
 
 Exact = int | Fraction
@@ -74,16 +82,12 @@ class Polynomial:
         return Polynomial(self.counts[: checked_integer(max_order, "max_order") + 1], self.links)
 
     def __call__(self, *, p_fail: ArrayLike | None = None, p_work: ArrayLike | None = None) -> Any:
-        if (p_fail is None) == (p_work is None):
-            raise InputError("Give either p_fail= or p_work=.")
-        if p_fail is not None:
-            down = checked_probabilities(p_fail, "p_fail")
-            values = self._power_series(down) if self.is_truncated else _bernstein_sum(self.counts, down)
+        name, given = the_one_given(p_fail=p_fail, p_work=p_work)
+        points, is_p_fail = checked_probabilities(given, name), name == "p_fail"
+        if self.is_truncated:
+            values = self._power_series(points if is_p_fail else 1 - points)
         else:
-            up = checked_probabilities(p_work, "p_work")
-            values = (
-                self._power_series(1 - up) if self.is_truncated else _bernstein_sum(self.counts[::-1], up)
-            )
+            values = _bernstein_sum(self.counts if is_p_fail else self.counts[::-1], points)
         return float(values) if values.ndim == 0 else values
 
     def _power_series(self, p_fail: Floats) -> Floats:
@@ -101,10 +105,8 @@ class Polynomial:
         import sympy
 
         p_fail = sympy.Symbol("p_fail") if symbol is None else sympy.sympify(symbol)
-        if basis == "powers":
+        if checked_choice(basis, "basis", ("powers", "counts")) == "powers":
             return sympy.Add(*(sympy.Rational(a) * p_fail**k for k, a in enumerate(self.coefficients)))
-        if basis != "counts":
-            raise InputError(f"basis is {basis!r}, but it must be 'powers' or 'counts'.")
         return sympy.Add(
             *(
                 sympy.Rational(b) * p_fail**k * (1 - p_fail) ** (self.links - k)

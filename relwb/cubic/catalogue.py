@@ -3,7 +3,6 @@
 import lzma
 import operator
 import os
-import re
 from collections.abc import Iterable, Sequence, Sized
 from contextlib import suppress
 from functools import cache
@@ -17,6 +16,7 @@ from relwb.core.errors import InputError
 from relwb.core.files import reading, replacing
 from relwb.core.polynomial import Polynomial, binomials
 from relwb.core.shipped import shipped_folder
+from relwb.io.graph6 import decoded_graph
 
 COMPLETE_UP_TO, LARGEST = 16, 40  # in nodes: all graphs, and then those of greatest girth
 _TITLE, _VERSION = "# relwb cubic database, version", 1
@@ -117,10 +117,9 @@ def from_graph6(code: str) -> nx.Graph:
     >>> from_graph6("C~").number_of_edges()
     6
     """
-    # networkx reads characters below "?" as if they were valid, and gives some other graph.
-    if isinstance(code, str) and re.fullmatch(r":?[?-~]+", text := code.strip()):
-        with suppress(IndexError, ValueError, nx.NetworkXError):
-            return (nx.from_sparse6_bytes if text.startswith(":") else nx.from_graph6_bytes)(text.encode())
+    if isinstance(code, str):
+        with suppress(InputError):
+            return decoded_graph("The code", code.strip())
     raise InputError(f"{code!r} is not a graph6 code. Pass a row's `graph6`, as a str.")
 
 

@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 from relwb import topologies
 from relwb.core.checks import checked_choice, checked_integer
 from relwb.core.errors import InputError
+from relwb.core.naming import Link
 from relwb.core.polynomial import Polynomial, binomials
 from relwb.cubic.minimal_cuts import Flags
 from relwb.cubic.separation import Chains
 from relwb.signature.exact import all_sets
 from relwb.signature.survival import survival_signature
-
-Link = tuple[Any, ...]
 
 
 class EvenChains(NamedTuple):
@@ -77,15 +76,13 @@ class MarkedStructure:
         # Much is computed on first use, so later changes to the caller's graph must not reach it.
         self.structure = structure.copy() if isinstance(structure, nx.Graph) else structure
         self._chains = Chains(self.structure)
-        links = self._chains.network.links
-        numbers = {name: i for i, (u, v, *key) in enumerate(links) for name in [(u, v, *key), (v, u, *key)]}
+        network = self._chains.network
+        links = network.links
         self._is_long: Flags = np.zeros(len(links), bool)
         for link in long_chains:
-            if not isinstance(link, tuple | list) or tuple(link) not in numbers:
-                raise InputError(f"{link!r} is not a link of the structure, as {links[0]!r} is.")
-            if self._is_long[numbers[tuple(link)]]:
+            if self._is_long[number := network.find_link(link, "long chain")]:
                 raise InputError(f"The long chain {link!r} is given twice.")
-            self._is_long[numbers[tuple(link)]] = True
+            self._is_long[number] = True
         self.long_chains = [link for link, long in zip(links, self._is_long, strict=True) if long]
         self.short_chains = [link for link, long in zip(links, self._is_long, strict=True) if not long]
 

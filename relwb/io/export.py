@@ -10,6 +10,7 @@ import numpy as np
 
 from relwb.core.checks import is_number
 from relwb.core.errors import InputError
+from relwb.core.naming import stated_nodes
 from relwb.core.network import Network
 from relwb.io.columns import applies_to_typed
 from relwb.io.roles import MODEL_ATTRIBUTES, PLAIN_PREFIX, VAGUE_HEADINGS, Kind, key, meaning
@@ -23,11 +24,8 @@ class Export:
         self.network = network = Network(graph, may_be_directed=True)
         self.graph, self.is_directed = graph, graph.is_directed()
         self.attributes = {name: value for name, value in graph.graph.items() if name != "sources"}
-        stated = graph.graph.get("sources")
-        has_sources = stated in graph or (
-            stated is not None and not (hasattr(stated, "__len__") and len(stated) == 0)
-        )
-        self.sources = {network.nodes[source] for source in network.sources(None)} if has_sources else set()
+        sources = network.sources(None).tolist() if stated_nodes(graph) else []
+        self.sources = {network.nodes[source] for source in sources}
         self.labels = _written_labels(graph)
         self.has_text_numbers = any(isinstance(label, GuardedText) for label in self.labels.values())
 

@@ -9,12 +9,7 @@ import networkx as nx
 from relwb.core.errors import InputError
 
 
-def listed_names(names: Any) -> list[Hashable]:
-    """One name, or several."""
-    return [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
-
-
-def find_nodes(G: nx.Graph, names: Iterable[Hashable], role: str) -> list[Hashable]:
+def find_nodes(G: nx.Graph, names: Iterable[Any], role: str) -> list[Hashable]:
     """The nodes with these labels, or with labels that are written the same, each once.
 
     Examples

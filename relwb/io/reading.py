@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from relwb.core.checks import checked_choice
+from relwb.core.checks import checked_choice, checked_flag
 from relwb.core.errors import InputError
 from relwb.core.files import checked_path
+from relwb.core.naming import one_or_several
 from relwb.core.network import Nodes
 from relwb.io.delimited import read_table
 from relwb.io.draft import Draft
@@ -23,7 +24,7 @@ from relwb.io.json_text import parsed_json
 from relwb.io.limits import file_content
 from relwb.io.link_tables import add_node_table, draft_of_links
 from relwb.io.matrix_market import read_matrix_market
-from relwb.io.names import find_nodes, listed_names
+from relwb.io.names import find_nodes
 from relwb.io.node_link import read_node_link
 from relwb.io.options import Column, Options
 from relwb.io.pajek import read_pajek
@@ -88,11 +89,11 @@ def read_network(
     ...     list(read_network(path).edges(data="p_fail"))
     [('sub', '01', 0.005), ('01', 'NA', 0.1)]
     """
-    names = [] if sources is None else listed_names(sources)
+    names = [] if sources is None else one_or_several(sources)
     options = Options({} if columns is None else columns, encoding, decimal, frozenset(map(str, names)))
     G = _read(path, format, nodes, sheet, directed, backup_links, options)
     if sources is not None:
-        G.graph["sources"] = find_nodes(G, names, "a source")
+        G.graph["sources"] = find_nodes(G, [sources] if sources in G else names, "a source")
     return G
 
 
@@ -108,10 +109,8 @@ def _read(
     columns, encoding = options.columns, options.encoding
     if format is not None:
         checked_choice(format, "format", list(SUFFIXES))
-    if backup_links not in (True, False) or directed not in (True, False, None):
-        raise InputError(
-            f"backup_links and directed are {backup_links!r} and {directed!r}, but must be True or False."
-        )
+    backup_links = checked_flag(backup_links, "backup_links")
+    directed = None if directed is None else checked_flag(directed, "directed")
     if isinstance(path, Mapping):
         return _power_model(path, "pandapower", nodes or columns or sheet or directed, options, backup_links)
     file, name = checked_path(path), str(path)

@@ -20,8 +20,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 import numpy as np
 import sympy
 
-from relwb.core.checks import checked_integer
-from relwb.core.errors import InputError
+from relwb.core.checks import checked_integer, the_one_given
 from relwb.measures.closed_forms.quantities import Quantity, exact, is_symbolic, shared_probability, unwrapped
 
 __all__ = ["complete", "complete_with_pendant", "cycle", "path", "star", "star_with_pendant"]
@@ -85,10 +84,9 @@ def _evaluate(
     p_fail: Quantity,
     at_half: Formula | None = None,
 ) -> Quantity:
-    if (p_fail is None) == (p_work is None):
-        raise InputError("Give either p_fail= or p_work=.")
+    name, probability = the_one_given(p_fail=p_fail, p_work=p_work)
     n = n if is_symbolic(n) else checked_integer(n, "n, the number of nodes,", at_least=fewest)
-    given = shared_probability(p_work, "p_work") if p_fail is None else shared_probability(p_fail, "p_fail")
+    given = shared_probability(probability, name)
 
     def value(number: Quantity) -> Quantity:
         p = number if p_fail is None else 1 - number

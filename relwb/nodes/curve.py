@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relwb.core.checks import Floats, as_fraction, checked_float, checked_probabilities
+from relwb.core.checks import Floats, as_fraction, checked_float, checked_probabilities, the_one_given
 from relwb.core.errors import InputError
 from relwb.core.estimate import Estimate, Guarantee
 from relwb.core.sides import Sides
@@ -148,11 +148,8 @@ class Curve:
 
 
 def _checked_sides(p_work: ArrayLike | None, p_fail: ArrayLike | None) -> tuple[Sides, tuple[int, ...]]:
-    if (p_fail is None) == (p_work is None):
-        raise InputError("Give either p_fail= or p_work=.")
-    given = (
-        checked_probabilities(p_work, "p_work") if p_fail is None else checked_probabilities(p_fail, "p_fail")
-    )
+    name, value = the_one_given(p_fail=p_fail, p_work=p_work)
+    given = checked_probabilities(value, name)
     flat = given.ravel()
     return (Sides(flat, 1 - flat) if p_fail is None else Sides(1 - flat, flat)), given.shape
 

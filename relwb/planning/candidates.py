@@ -46,7 +46,7 @@ def candidate_links(
     network = Network(G)
     points = network.positions(np.arange(len(network.nodes)))
     reach = math.inf if max_length is None else checked_float(max_length, "max_length")
-    tree, linked = KDTree(points), set(map(tuple, np.sort(network.ends).tolist()))
+    tree, linked = KDTree(points), network.linked_pairs
     if nearest is None:
         _check_count((tree.count_neighbors(tree, reach) - len(points)) // 2 - len(linked))
         pairs = tree.query_pairs(reach) - linked
@@ -91,7 +91,7 @@ class Candidates:
     @classmethod
     def read(cls, network: Network, given: CandidateLinks) -> "Candidates":
         if given is None:
-            linked = set(map(tuple, np.sort(network.ends).tolist()))
+            linked = network.linked_pairs
             _check_count(math.comb(len(network.nodes), 2) - len(linked))
             missing = [pair for pair in combinations(range(len(network.nodes)), 2) if pair not in linked]
             return cls(network, np.array(missing, np.int64).reshape(-1, 2), [{}] * len(missing))
@@ -133,8 +133,8 @@ class Candidates:
         """By default the candidates' `cost`, else their `length`, else the distance by `pos`, else 1."""
         if cost is None:
             named = [name for name in ("cost", "length") if any(name in data for data in self.attributes)]
-            has_positions = any(pos is not None for _, pos in self.network.graph.nodes(data="pos"))
-            cost = named[0] if named else "length" if has_positions else 1.0
+            is_any_placed = any(pos is not None for _, pos in self.network.graph.nodes(data="pos"))
+            cost = named[0] if named else "length" if is_any_placed else 1.0
         if isinstance(cost, str):
             if cost == "length" and not any(cost in data for data in self.attributes):
                 return _distances(self.network, self.ends)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from relwb.core.checks import Floats, checked_integer
-from relwb.core.errors import InputError, out_of_reach
+from relwb.core.errors import out_of_reach
 from relwb.core.network import Network, Nodes, Values
 from relwb.measures.supply import SupplyModel
 from relwb.planning.cut_sets import NO_EDGE, cut_sets
@@ -87,11 +87,8 @@ def risks(
     top = None if top is None else checked_integer(top, "top")
     network = Network(G)
     model = SupplyModel.read(network, sources, p_fail, node_p_fail, weight)
-    if model.node_p_fail.any():
-        raise InputError(
-            f"The {network.node_name(int(np.flatnonzero(model.node_p_fail)[0]))} can fail, but cut sets "
-            "consist of links. Pass node_p_fail=0 for the risks with perfect nodes."
-        )
+    reason = "cut sets consist of links. Pass node_p_fail=0 for the risks with perfect nodes"
+    network.require_perfect_nodes(model.node_p_fail, reason)
     skeleton = Skeleton(len(network.nodes), model.ends, model.sources)
     with out_of_reach("The list of risks", "Ask for a lower order=."):
         found = [risk for risk in all_risks(model, skeleton, order) if order is None or risk.order <= order]

@@ -17,7 +17,7 @@ import networkx as nx
 import numpy as np
 
 from relwb.core.checks import Floats, checked_integer
-from relwb.core.errors import InputError, LimitError
+from relwb.core.errors import LimitError
 from relwb.core.estimate import Estimate
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.measures.supply import SupplyModel
@@ -257,11 +257,8 @@ def _read(
 ) -> SupplyModel:
     """The model, with the links of every source moved to the first."""
     model = SupplyModel.read(network, sources, p_fail, node_p_fail, weight)
-    if model.node_p_fail.any():
-        raise InputError(
-            f"The {network.node_name(int(np.flatnonzero(model.node_p_fail)[0]))} can fail, but in these "
-            "formulas only links do. Pass node_p_fail=0, or use relwb.saidi."
-        )
+    reason = "in these formulas only links do. Pass node_p_fail=0, or use relwb.saidi"
+    network.require_perfect_nodes(model.node_p_fail, reason)
     return replace(model, ends=np.where(np.isin(model.ends, model.sources), model.sources[0], model.ends))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from relwb.core.checks import Floats, checked_float, checked_integer
+from relwb.core.checks import Floats, checked_float, checked_integer, the_one_given
 from relwb.core.errors import InputError, LimitError
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.core.seeds import checked_seed
@@ -138,12 +138,11 @@ def _read(points: Points) -> tuple[Network, Floats]:
 
 
 def _link_p_fail(length: Floats, p_fail: float | None, per_length: float | None) -> Floats:
-    if (p_fail is None) == (per_length is None):
-        raise InputError("Give either p_fail=, for every link, or p_fail_per_length=.")
+    name, given = the_one_given(p_fail=p_fail, p_fail_per_length=per_length)
+    probability = checked_float(given, name, at_most=1)
     if per_length is None:
-        return np.full_like(length, checked_float(p_fail, "p_fail", at_most=1))
-    per_length = min(checked_float(per_length, "p_fail_per_length", at_most=1), 1 - 1e-16)
-    return -np.expm1(length * np.log1p(-per_length))
+        return np.full_like(length, probability)
+    return -np.expm1(length * np.log1p(-min(probability, 1 - 1e-16)))
 
 
 def _usual_steps(nodes: int) -> int:

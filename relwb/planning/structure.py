@@ -2,14 +2,12 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import networkx as nx
 
+from relwb.core.naming import Link
 from relwb.core.network import Network, Nodes
 from relwb.planning.skeleton import Skeleton
-
-Link = tuple[Any, ...]
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 
 from relwb.core.checks import checked_integer, is_mapping
 from relwb.core.errors import InputError, LimitError
+from relwb.core.naming import LinkNames
 from relwb.core.network import Indices, Network, Nodes
 from relwb.engine.primitives import EMPTY
 
@@ -88,36 +89,25 @@ class System:
         """A node, a link, or all parallel links between two nodes."""
         if label in self.network.graph:
             return [self.link_count + self.network.index[label]]
-        try:
-            return self._links_by_name[tuple(label) if isinstance(label, list) else label]
-        except (KeyError, TypeError):
+        if not (parts := self._link_names.numbers(label)):
             raise InputError(
                 f"{where} names {label!r}, which is neither a node nor a link of the graph, "
                 f"whose nodes look like {self.network.nodes[0]!r}."
-            ) from None
+            )
+        return parts
 
     @cached_property
-    def _links_by_name(self) -> dict[Any, list[int]]:
-        links: dict[Any, list[int]] = {}
-        for part in [*range(self.link_count), *range(self.link_count + self.node_count, len(self.labels))]:
-            u, v, *key = self.labels[part]
-            ways = [(u, v)] if self.network.is_directed else [(u, v), (v, u)]
-            for name in {*ways, *((*way, *key) for way in ways)}:
-                links.setdefault(name, []).append(part)
-        return links
+    def _link_names(self) -> LinkNames:
+        parts = [*range(self.link_count), *range(self.link_count + self.node_count, len(self.labels))]
+        return LinkNames(((part, self.labels[part]) for part in parts), self.network.is_directed)
 
     def _terminals(self, source: Hashable, target: Nodes) -> tuple[int, Indices]:
         network, sound = self.network, np.flatnonzero(self.node_kinds == EMPTY)
         targets = sound if target is None else network.find(target, "target")
         if source is None and not network.is_directed and len(targets):
             start, targets = int(targets[0]), targets[1:]
-        elif source in network.graph:
-            start = network.index[source]
         else:
-            raise InputError(
-                f"The source {source!r} is not a node of the graph, "
-                f"whose labels look like {network.nodes[0]!r}."
-            )
+            (start,) = network.find_in_order([source], "source")
         if target is None:
             targets = targets[targets != start]
         if start in targets:

@@ -5,7 +5,7 @@ from itertools import product
 
 import networkx as nx
 
-from relwb.core.checks import checked_integer
+from relwb.core.checks import checked_flag, checked_integer
 from relwb.core.errors import InputError
 from relwb.topologies.points import Point
 
@@ -33,8 +33,7 @@ def fat_tree(k: int, *, hosts: bool = False) -> nx.Graph:
     k = checked_integer(k, "k", at_least=2)
     if k % 2:
         raise InputError(f"k is {k}, but it must be even: half of a switch's ports lead up, and half down.")
-    if hosts not in (True, False):
-        raise InputError(f"hosts is {hosts!r}, but it must be True or False.")
+    hosts = checked_flag(hosts, "hosts")
     graph, half = nx.Graph(), k // 2
 
     def add_layer(layer: str, size: int, level: int) -> range:

@@ -9,9 +9,9 @@ import networkx as nx
 import numpy as np
 
 from relwb import datasets
-from relwb.core.checks import checked_integer
+from relwb.core.checks import checked_flag, checked_integer
 from relwb.core.errors import InputError
-from relwb.core.network import Network
+from relwb.core.network import Network, has_positions
 from relwb.topologies.points import Point, placed, polar
 
 
@@ -160,8 +160,7 @@ def subdivide(structure: nx.Graph, nodes_per_chain: int | Iterable[int]) -> nx.G
     sizes = [checked_integer(size, "An entry of nodes_per_chain") for size in given]
     if len(sizes) != len(edges):
         raise InputError(f"nodes_per_chain has {len(sizes)} entries, but there are {len(edges)} edges.")
-    is_placed = all(pos is not None for _, pos in structure.nodes(data="pos"))
-    points = network.positions(np.arange(len(structure))) @ [1, 1j] if is_placed else None
+    points = network.positions(np.arange(len(structure))) @ [1, 1j] if has_positions(structure) else None
     graph = nx.MultiGraph()
     graph.graph.update(structure.graph)
     graph.add_nodes_from(structure.nodes(data=True))
@@ -217,10 +216,8 @@ def baran_wu(ties: bool = True) -> nx.Graph:
     ----------
     M. E. Baran and F. F. Wu, IEEE Transactions on Power Delivery 4(2), 1989, doi 10.1109/61.25627.
     """
-    if ties not in (True, False):
-        raise InputError(f"ties is {ties!r}, but it must be True or False.")
     graph = datasets.load("baran_wu")
-    if not ties:
+    if not checked_flag(ties, "ties"):
         graph.remove_edges_from([(u, v) for u, v, tie in graph.edges(data="tie") if tie])
     return graph
 

@@ -12,8 +12,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
-from relwb.core.checks import is_number
+from relwb.core.checks import checked_positive
 from relwb.core.errors import InputError
+from relwb.core.naming import stated_nodes
 from relwb.workbench.coloring import NO_VALUE, Coloring
 from relwb.workbench.labels import place_labels
 from relwb.workbench.layout import positions
@@ -73,12 +74,12 @@ def draw_network(
     """
     if len(G) == 0:
         raise InputError("The network has no nodes, so there is nothing to draw.")
-    if node_size is not None and not (is_number(node_size) and 0 < node_size < np.inf):
-        raise InputError(f"node_size is {node_size!r}, but it must be a positive number of points.")
+    if node_size is not None:
+        checked_positive(node_size, "node_size", "points")
     parts = Parts(G)
     points = positions(G, pos)
     curves = parts.curves(points)
-    sources = [parts.node(node) for node in _sources(G)]
+    sources = [parts.node(node) for node in stated_nodes(G)]
     marked_nodes = {parts.node(node): text for node, text in _labels(highlight_nodes, named=True)}
     marked_links = [(parts.links(link), text) for link, text in _labels(highlight_links, named=False)]
     on_nodes = None if node_values is None else Coloring(parts.node_array(node_values), log, limits)
@@ -184,13 +185,6 @@ def _add_key(ax: Axes, G: nx.Graph, has_sources: bool, has_zeros: bool) -> None:
             borderaxespad=0,
             handletextpad=0.3,
         )
-
-
-def _sources(G: nx.Graph) -> Iterable[Hashable]:
-    sources = G.graph.get("sources")
-    if sources is None:
-        return []
-    return [sources] if sources in G or not isinstance(sources, Iterable) else sources
 
 
 def _labels(chosen: Iterable[Any], named: bool) -> Iterable[tuple[Any, Any]]:

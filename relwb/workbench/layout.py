@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from relwb.core.errors import InputError
+from relwb.core.network import checked_point
 from relwb.core.seeds import generator
 
 PIVOTS = 60
@@ -46,15 +46,7 @@ def positions(G: nx.Graph, pos: Mapping[Hashable, Any] | None = None) -> np.ndar
 
 
 def _point(node: Hashable, place: Any) -> complex:
-    if place is None:
-        return complex(np.nan)
-    try:
-        x, y = map(float, place)
-    except (TypeError, ValueError):
-        x = y = np.nan
-    if not np.isfinite([x, y]).all():
-        raise InputError(f"The pos of node {node!r} must be two finite numbers, but is {place!r}.")
-    return complex(x, y)
+    return complex(np.nan) if place is None else complex(*map(float, checked_point(place, node)))
 
 
 def _pivots(links: sparse.csr_matrix) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-from relwb.core.errors import InputError
+from relwb.core.checks import checked_choice
 from relwb.workbench.claims import Claims
 from relwb.workbench.figures import Figures
 from relwb.workbench.style import use_style
@@ -19,8 +19,7 @@ def start_notebook(profile: str, seed: int, figure_dir: str | Path | None) -> tu
     >>> claims
     No claims.
     """
-    if profile not in ("quick", "full"):
-        raise InputError(f"profile is 'quick' or 'full', not {profile!r}.")
+    checked_choice(profile, "profile", ("quick", "full"))
     plt.close(plt.figure())  # The inline backend sets a style of its own when it loads, so load it first.
     use_style()
     return Claims(f"Computed in the {profile} profile, with seed {seed}."), Figures(figure_dir)

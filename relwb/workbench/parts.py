@@ -1,7 +1,7 @@
 """The nodes and links of a drawing: their numbers, their values and their curves."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from relwb.core.errors import InputError
+from relwb.core.naming import LinkNames
 
 Values: TypeAlias = Mapping[Any, float] | pd.Series
 
@@ -17,14 +18,9 @@ class Parts:
     """The nodes and links of a graph, by position."""
 
     def __init__(self, G: nx.Graph) -> None:
-        self._directed = G.is_directed()
         self._nodes = {node: i for i, node in enumerate(G)}
         self._ends = [(self._nodes[u], self._nodes[v]) for u, v in G.edges()]
-        self._links: dict[tuple[Hashable, ...], list[int]] = defaultdict(list)
-        for i, (u, v, *key) in enumerate(G.edges):
-            for pair in [(u, v)] if self._directed else {(u, v), (v, u)}:
-                for name in {pair, (*pair, *key)}:
-                    self._links[name].append(i)
+        self._link_names = LinkNames(enumerate(G.edges), G.is_directed())
 
     def node(self, node: Hashable) -> int:
         if node not in self._nodes:
@@ -32,9 +28,9 @@ class Parts:
         return self._nodes[node]
 
     def links(self, link: Any) -> list[int]:
-        if not isinstance(link, Iterable) or tuple(link) not in self._links:
+        if not (numbers := self._link_names.numbers(link)):
             raise InputError(f"Link {link!r} is not in the network. Name a link (u, v) or (u, v, key).")
-        return self._links[tuple(link)]
+        return numbers
 
     def node_array(self, values: Values) -> np.ndarray:
         array = np.full(len(self._nodes), np.nan)

@@ -10,7 +10,14 @@ import sympy
 from numpy.typing import NDArray
 
 from relwb.core.budget import Budget
-from relwb.core.checks import as_fraction, checked_floats, checked_integer, checked_probabilities
+from relwb.core.checks import (
+    as_fraction,
+    checked_dict,
+    checked_floats,
+    checked_integer,
+    checked_probabilities,
+    is_mapping,
+)
 from relwb.core.errors import InputError, LimitError
 from relwb.core.network import Indices, Network, Nodes
 
@@ -92,10 +99,7 @@ class FedNetwork(Network):
         self.root = int(self.source_numbers[0])
         self.is_consumer = ~np.isin(np.arange(len(self.nodes)), self.source_numbers)
         self.joined_ends: Indices = np.where(self.is_consumer[self.ends], self.ends, self.root)
-        for node in np.flatnonzero(self.node_p_fail(None))[:1]:
-            raise InputError(
-                f"The {self.node_name(node)} can fail, but in the closed forms only links do. Use rw.saidi."
-            )
+        self.require_perfect_nodes(self.node_p_fail(None), "in the closed forms only links do. Use rw.saidi")
 
     def require_reached(self, reached: NDArray[np.bool_]) -> None:
         for node in np.flatnonzero(self.is_consumer & ~reached)[:1]:
@@ -105,8 +109,8 @@ class FedNetwork(Network):
         """Each link's probability of being down."""
         if p_fail is None or isinstance(p_fail, str):
             values = [data.get("p_fail" if p_fail is None else p_fail) for data in self._link_data]
-        elif hasattr(p_fail, "items"):
-            values = self._look_up_links(dict(p_fail.items()), "p_fail")
+        elif is_mapping(p_fail):
+            values = self._look_up_links(checked_dict(p_fail, "p_fail"), "p_fail")
         else:
             shared = shared_probability(p_fail)
             require_memory(64 * shared.size * len(self.nodes), "Give fewer values of p_fail at a time.")
@@ -117,15 +121,9 @@ class FedNetwork(Network):
 
     def weight_quantities(self, weight: Quantity, *, keep_exact: bool) -> Quantities:
         """Each node's weight. Sources weigh nothing."""
-        if weight is None:
-            values = [value for _, value in self.graph.nodes(data="weight", default=1.0)]
-        elif is_symbolic(weight):
-            values = [weight] * len(self.nodes)
-        else:
-            values = self._node_values(weight, "weight", default=1.0, exempt=self.source_numbers)
-        for source in self.source_numbers:
-            values[source] = 0.0
-        floats = checked_floats(_without_symbols(values), lambda node: f"weight of {self.node_name(node)}")
+        shared: Any = dict.fromkeys(self.nodes, weight) if is_symbolic(weight) else weight
+        values = self._given_weights(shared, self.source_numbers)
+        floats = self._checked_weights(_without_symbols(values))
         return _objects(values) if keep_exact or any(map(is_symbolic, values)) else floats
 
     def quantities(self, p_fail: Quantity, weight: Quantity) -> tuple[Quantities, Quantities]:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -12,6 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from relwb.core.errors import InputError
+from relwb.core.naming import Link
 from relwb.core.network import Nodes
 from relwb.measures.closed_forms.quantities import (
     FedNetwork,
@@ -23,8 +23,6 @@ from relwb.measures.closed_forms.quantities import (
     weighted_sum,
 )
 from relwb.measures.closed_forms.routes import NO_LINK, Routes
-
-Link = tuple[Any, ...]
 
 
 def tree_outages(G: nx.Graph, sources: Nodes = None, *, p_fail: Quantity = None) -> dict[Hashable, Quantity]:

@@ -97,7 +97,7 @@ def uneven_ring_pair_risk(
     down, weights = network.quantities(p_fail, weight)
     if not (isinstance(pair, list | tuple | set | frozenset) and len(pair) == 2):
         raise InputError(f"pair is {pair!r}, but it must be two links, such as [(0, 1), (2, 3)].")
-    one, other = (_link_number(network, name) for name in pair)
+    one, other = (network.find_link(name, "pair's member") for name in pair)
     for first, last in (one, other), (other, one):
         if between := _nodes_between(left, right, first, last):
             reached = (
@@ -116,17 +116,6 @@ def _nodes_between(left: Routes, right: Routes, first: int, last: int) -> list[i
             return []
         nodes.append(right.parent[nodes[-1]])
     return nodes
-
-
-def _link_number(network: FedNetwork, name: Any) -> int:
-    """A link may be named either way round, and needs its key only among parallel links."""
-    names = [name, (name[1], name[0], *name[2:])] if isinstance(name, tuple) and len(name) > 1 else []
-    found = [number for number, link in enumerate(network.links) if link in names or link[:2] in names]
-    if not found:
-        raise InputError(f"The pair names {name!r}, which is not a link of the graph.")
-    if len(found) > 1:
-        raise InputError(f"The pair names {name!r}, which is {len(found)} parallel links. Use (u, v, key).")
-    return found[0]
 
 
 def _both_ways(G: nx.Graph, sources: Nodes) -> tuple[FedNetwork, Routes, Routes]:

@@ -7,11 +7,7 @@ import networkx as nx
 
 from relwb.core.errors import InputError
 from relwb.core.pools import cluster_at
-from relwb.workbench.analysis.inputs import (
-    is_data_set,
-    load_candidates,
-    load_network,
-)
+from relwb.workbench.analysis.inputs import is_data_set, load_candidates, load_network
 from relwb.workbench.analysis.result import Analysis
 from relwb.workbench.analysis.study import analyze, noted_warnings
 

@@ -20,7 +20,7 @@ from relwb.core.checks import Floats
 from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, LimitError, collected_warnings
 from relwb.core.estimate import Estimate
-from relwb.core.network import Indices, Network, Values
+from relwb.core.network import Indices, Network, Values, has_positions
 from relwb.engine.certify import Effort
 from relwb.measures.supply import SupplyModel
 from relwb.planning.candidates import CandidateLinks
@@ -71,7 +71,7 @@ class LinkSearch:
                 f"cost= is {cost!r}. With no candidates= to take that column from, give a number."
             )
         if cost is None:
-            usual = "length" if shortlist.has_coordinates(G) else 1.0
+            usual = "length" if has_positions(G) else 1.0
             cost = next((name for name in ("cost", "length") if name in named), usual)
         self._cost = cost
         self.options = replace(self.options, cost=self.options.candidates.costs(cost))

@@ -4,19 +4,14 @@ import math
 from itertools import combinations
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
 from relwb.core.checks import Floats
-from relwb.core.network import Indices, Network
+from relwb.core.network import Indices, Network, has_positions
 
 ALL_PAIRS_UP_TO = 300  # nodes
 NEEDY_NODES, NEAREST, SOURCES = 60, 30, 10
-
-
-def has_coordinates(G: nx.Graph) -> bool:
-    return all(pos is not None for _, pos in G.nodes(data="pos"))
 
 
 def missing_links(network: Network, sources: Indices, need: Floats) -> list[tuple[Any, Any]]:
@@ -27,12 +22,12 @@ def missing_links(network: Network, sources: Indices, need: Floats) -> list[tupl
     else:
         needy = _spread(network, need)
         partners = {node: [*needy, *sources[:SOURCES].tolist()] for node in needy}
-        if needy and has_coordinates(network.graph):
+        if needy and has_positions(network.graph):
             points = network.positions(np.arange(count))
             for node, around in zip(needy, KDTree(points).query(points[needy], NEAREST + 1)[1], strict=True):
                 partners[node] += around.tolist()
         pairs = {(min(u, v), max(u, v)) for u, others in partners.items() for v in others if u != v}
-    pairs -= set(map(tuple, np.sort(network.ends).tolist()))
+    pairs -= network.linked_pairs
     return [(network.nodes[u], network.nodes[v]) for u, v in sorted(pairs)]
 
 
@@ -40,7 +35,7 @@ def describe(network: Network) -> str:
     count = len(network.nodes)
     if count <= ALL_PAIRS_UP_TO:
         return "The candidates are all missing links."
-    near = f", to their {NEAREST} nearest nodes" * has_coordinates(network.graph)
+    near = f", to their {NEAREST} nearest nodes" * has_positions(network.graph)
     return (
         f"Of {math.comb(count, 2):,} pairs of nodes, only a shortlist is tried: links from up to "
         f"{NEEDY_NODES} nodes that most need another supply to each other{near} and to sources."

@@ -15,18 +15,17 @@ from relwb.core.checks import checked_float, checked_integer
 from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, LimitError, limit_met
 from relwb.core.estimate import Estimate
+from relwb.core.naming import one_or_several, stated_nodes
 from relwb.core.network import Network, Values, own_p_fail
 from relwb.core.pools import Executor
 from relwb.engine.certify import DEFAULT_RTOL
-from relwb.io.names import find_nodes, listed_names
+from relwb.io.names import find_nodes
 from relwb.measures.connectivity import unreliability
 from relwb.measures.saidi import saidi
 from relwb.measures.supply import SupplyModel
 from relwb.planning.candidates import CandidateLinks
 from relwb.planning.cut_risks import risks
-from relwb.workbench.analysis.inputs import (
-    require_attribute,
-)
+from relwb.workbench.analysis.inputs import require_attribute
 from relwb.workbench.analysis.new_links import SHORTEST_STEP, LinkSearch
 from relwb.workbench.analysis.result import Analysis
 from relwb.workbench.analysis.shortlist import ALL_PAIRS_UP_TO
@@ -130,8 +129,8 @@ def _checked_copy(G: nx.Graph, sources: Any, p_fail: Values) -> nx.Graph:
             "If they do, read it with directed=False."
         )
     if sources is not None:
-        sources = find_nodes(G, [sources] if sources in G else listed_names(sources), "a source")
-    elif G.graph.get("sources") in (None, []):
+        sources = find_nodes(G, one_or_several(sources, G), "a source")
+    elif not stated_nodes(G):
         raise InputError("The network names no source. Say where the supply enters with sources=.")
     links = G.edges(data=True)
     if p_fail is None and links and all(own_p_fail(data, (u, v), "link") is None for u, v, data in links):

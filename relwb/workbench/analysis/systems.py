@@ -10,6 +10,7 @@ from scipy.special import betaincinv
 
 from relwb.core.checks import is_number
 from relwb.core.errors import InputError
+from relwb.core.naming import stated_nodes
 from relwb.io.names import find_nodes
 from relwb.signature.result import Signature
 from relwb.workbench.analysis.inputs import require_attribute
@@ -32,16 +33,16 @@ class NamedSystem(NamedTuple):
 def named_system(
     G: nx.Graph,
     source: str | None,
-    targets: Sequence[str] | None,
+    targets: Sequence[Hashable] | None,
     attribute: str | None,
     lists: Sequence[Sequence[str]],
     has_link_class: bool,
 ) -> NamedSystem:
     """The classes are the values of a node attribute in rising order, or the lists; then the links."""
-    sources = [source] if source is not None else _own(G, "source") or _own(G, "sources")
+    sources = [source] if source is not None else stated_nodes(G, "source") or stated_nodes(G, "sources")
     if len(sources) != 1:
         raise InputError(f"The network names {counted(len(sources), 'source')}. Choose one with --source.")
-    if not (targets := targets or _own(G, "target")):
+    if not (targets := targets or stated_nodes(G, "target")):
         raise InputError("The network names no target. Say what must be reached with --target.")
     (start,), ends = find_nodes(G, sources, "the source"), find_nodes(G, targets, "a target")
     terminals = {start, *ends}
@@ -50,11 +51,6 @@ def named_system(
     if has_link_class:
         classes.append(("links", [link for link in G.edges if link[0] != link[1]]))
     return NamedSystem(start, ends, classes, has_link_class, perfect_nodes)
-
-
-def _own(G: nx.Graph, name: str) -> list[Any]:
-    nodes = G.graph.get(name)
-    return [] if nodes is None else list(nodes) if isinstance(nodes, list) else [nodes]
 
 
 def _listed(G: nx.Graph, lists: Sequence[Sequence[str]], terminals: set[Any]) -> list[tuple[str, list[Any]]]:

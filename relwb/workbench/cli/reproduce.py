@@ -6,7 +6,7 @@ from typing import Any
 
 from relwb.core.errors import InputError
 from relwb.core.shipped import shipped_folder
-from relwb.workbench.cli.options import add_parser, count
+from relwb.workbench.cli.options import add_parser, count, seed
 
 
 def add_command(commands: Any) -> None:
@@ -15,7 +15,7 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument
     add("names", nargs="*", metavar="NAME", help="a notebook's number, or part of its name (default: all)")
     add("--profile", choices=["quick", "full"], help="how much to compute (default: quick)")
-    add("--seed", type=int, help="seed for sampling (default: each notebook's own)")
+    add("--seed", type=seed, metavar="N", help="seed for sampling (default: each notebook's own)")
     add(
         "--out", type=Path, default="reproduced", metavar="DIR", help="for the results (default: %(default)s)"
     )
@@ -28,8 +28,6 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "--update runs the full profile with each notebook's own seed. Drop the other option."
         )
-    if options.seed is not None and options.seed < 0:
-        raise InputError(f"--seed must not be negative, but is {options.seed}.")
     from relwb.workbench.reproduce import reproduce
 
     profile = options.profile or ("full" if options.update else "quick")

@@ -11,13 +11,13 @@ import traitlets
 from matplotlib.colors import to_hex
 
 from relwb.core.checks import Floats
+from relwb.core.naming import Link
 from relwb.workbench.coloring import Coloring
 from relwb.workbench.drawing import PLAIN
 from relwb.workbench.parts import Parts
 from relwb.workbench.style import COLORS, VALUE_COLORS
 from relwb.workbench.widgets.markup import short
 
-Link = tuple[Hashable, ...]
 _COLORS = {
     "link": PLAIN,
     "source": COLORS["green"],

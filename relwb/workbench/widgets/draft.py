@@ -13,7 +13,8 @@ import pandas as pd
 
 from relwb.core.checks import Floats, checked_float, is_number
 from relwb.core.errors import InputError, LimitError
-from relwb.core.network import HOURS_PER_YEAR, Network, Nodes, own_p_fail
+from relwb.core.naming import stated_nodes
+from relwb.core.network import HOURS_PER_YEAR, Network, Nodes, has_positions, own_p_fail
 from relwb.measures.saidi import SaidiEstimate, saidi
 from relwb.planning.candidates import CandidateLinks, Candidates
 from relwb.planning.cut_risks import risks
@@ -41,7 +42,7 @@ class Site:
         self.candidates = None if candidates is None else _listed(Candidates.read(network, candidates))
         self.points = positions(self.graph)
         self.pos = {node: (point.real, point.imag) for node, point in zip(G, self.points, strict=True)}
-        self.has_lengths = all(pos is not None for _, pos in G.nodes(data="pos"))
+        self.has_lengths = has_positions(G)
         own = [own_p_fail(data, (u, v), "link") for u, v, data in G.edges(data=True) if u != v]
         self.unrated_links = sum(value is None for value in own)
         self.has_own_p_fail = bool(own) and not self.unrated_links
@@ -80,8 +81,7 @@ class Draft:
         cls, site: Site, sources: Nodes, p_fail: float | None, weight: str | None, usual_p_fail: float
     ) -> "Draft":
         """From the planner's arguments. `usual_p_fail` serves if neither they nor the links give one."""
-        network, own = Network(site.graph), site.graph.graph.get("sources")
-        is_fed = sources is not None or (own is not None and not (isinstance(own, list | tuple) and not own))
+        network, is_fed = Network(site.graph), sources is not None or stated_nodes(site.graph)
         fed = tuple(network.nodes[source] for source in network.sources(sources)) if is_fed else ()
         site.graph.graph["sources"] = list(fed)  # They still hold when the site is picked again.
         if p_fail is not None and (p_fail := checked_float(p_fail, "p_fail", at_most=1)) == 0:
