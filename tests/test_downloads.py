@@ -245,9 +245,9 @@ def test_every_form_in_the_own_folder_gives_the_same_graph(server, own, file_nam
 @pytest.mark.parametrize(
     ("file_name", "text", "cause"),
     [
-        ("toy.csv", "", "neither addEdge"),
-        ("toy.csv", TABLE + "3,n/a\n", "line 9 is '3,n/a'"),
-        ("toy.csv", TABLE + "3\n", "line 9 is '3'"),
+        ("toy.csv", "", "is empty"),
+        ("toy.csv", TABLE + "3,n/a\n", "line 9 must give two"),
+        ("toy.csv", TABLE + "3\n", "line 9 must give two"),
         ("toy.csv", TABLE.replace("0,10\n", ""), "4 nodes and 5 links, where 4 and 6"),
         ("Toy.txt", CALLS.replace("(0,2)", "(2,0)"), "differ from the published"),
         ("air.net", "<html>", r"no \*Vertices line"),

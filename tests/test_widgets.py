@@ -363,7 +363,7 @@ class TestCubicBrowser:
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: Planner("no such name"), "no data set called"),
+        (lambda: Planner("no such name"), "no file or data set called"),
         (lambda: Planner("missing.csv"), "missing.csv"),
         (lambda: Planner(nx.DiGraph([(0, 1)])), "directed"),
         (lambda: Planner(sources="<b>"), "The source '<b>' is not a node"),

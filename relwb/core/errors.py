@@ -46,11 +46,15 @@ def collected_warnings() -> Iterator[list[str]]:
 
 
 def warn_of_accuracy(message: str) -> None:
-    """Warn at the user's own line, however deep in the package the call is made."""
-    if (collected := _COLLECTED.get()) is not None:
+    if (collected := _COLLECTED.get()) is None:
+        warn_user(message, AccuracyWarning)
+    else:
         collected.append(message)
-        return
+
+
+def warn_user(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the user's own line, however deep in the package the call is made."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("relwb", "functools"):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -82,3 +82,28 @@ class Estimate(float):
 
     def _repr_html_(self) -> str:
         return f"<b>{self.value:.{self._digits()}g}</b> <small>({html.escape(self._trust())})</small>"
+
+
+def exactly(value: float, method: str) -> Estimate:
+    return Estimate(value, value, value, "exact", method)
+
+
+def approximately(value: float, method: str) -> Estimate:
+    return Estimate(value, math.nan, math.nan, "approximation", method)
+
+
+def within(value: float, error: float, at_most: float = math.inf) -> Estimate:
+    """What a sweep gives for a quantity of 0 or more, with a bound on what pruning did to it."""
+    if error == 0:
+        return exactly(value, "elimination")
+    upper = max(min(value + error, at_most), value)
+    return Estimate(value, max(value - error, 0.0), upper, "bounds", "pruned elimination")
+
+
+def quotient(top: Estimate, bottom: Estimate) -> Estimate:
+    """Of two quantities of 0 or more, under the weaker guarantee. `bottom.upper` must not be 0."""
+    value, upper = (
+        a / b if b else math.inf for a, b in [(top.value, bottom.value), (top.upper, bottom.lower)]
+    )
+    weaker = bottom if top.guarantee == "exact" else top
+    return Estimate(value, top.lower / bottom.upper, upper, weaker.guarantee, weaker.method)

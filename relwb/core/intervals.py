@@ -8,7 +8,7 @@ from scipy import special
 from relwb.core.checks import Floats
 from relwb.core.sides import Sides
 
-_TAIL = 0.025
+TAIL = 0.025  # on each side of an interval
 _AS_GOOD_AS_GAMMA = 1e10  # a beta distribution whose parameters add up to more
 
 
@@ -20,7 +20,7 @@ def variance_from_groups(totals: Floats, sizes: Floats) -> Floats:
     if len(sizes) < 2:
         return np.full(totals.shape[:-1], np.inf)
     mean = totals.sum(axis=-1, keepdims=True) / sizes.sum()
-    student = special.stdtrit(len(sizes) - 1, _TAIL) / special.ndtri(_TAIL)
+    student = special.stdtrit(len(sizes) - 1, TAIL) / special.ndtri(TAIL)
     return student**2 * ((totals - mean * sizes) ** 2 / sizes).sum(axis=-1) / (len(sizes) - 1)
 
 
@@ -37,7 +37,7 @@ def bounded_interval(mean: Floats, variance: Floats, samples: float) -> tuple[Fl
 
 
 def _end(mean: Floats, variance: Floats, samples: float, extreme: int) -> Floats:
-    level, share = abs(extreme - _TAIL), samples / (samples + 1)
+    level, share = abs(extreme - TAIL), samples / (samples + 1)
     centre = share * mean + (1 - share) * extreme
     spread = share * (variance + (1 - share) * (extreme - mean) ** 2) / (samples + 2)
     with np.errstate(all="ignore"):
@@ -73,11 +73,11 @@ def positive_interval(totals: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     """For samples without a useful upper limit: the normal interval of the mean's logarithm."""
     mean: Any = totals.sum(axis=-1) / sizes.sum()
     variance = variance_from_groups(totals / np.where(mean > 0, mean, 1)[..., None], sizes)
-    factor = np.exp(np.minimum(-special.ndtri(_TAIL) * np.sqrt(variance / sizes.sum()), 700))
+    factor = np.exp(np.minimum(-special.ndtri(TAIL) * np.sqrt(variance / sizes.sum()), 700))
     return mean / factor, mean * factor
 
 
 def relative_margin(total: Floats, norm: Floats, count: int) -> Floats:
     """Student's margin for the mean over the mean, from the sum and the root of the sum of squares."""
     spread = np.maximum(count * (norm / np.where(total > 0, total, 1)) ** 2 - 1, 0)
-    return -special.stdtrit(count - 1, _TAIL) * np.sqrt(spread / (count - 1))
+    return -special.stdtrit(count - 1, TAIL) * np.sqrt(spread / (count - 1))

@@ -14,14 +14,14 @@ from .generation import generate as generate
 from .generation import greatest_girth as greatest_girth
 from .listing import list_placements as list_placements
 from .loads import chain_loads as chain_loads
-from .marked import EvenChains as EvenChains
 from .marked import MarkedStructure as MarkedStructure
-from .marked import even_chains as even_chains
 from .minimal_cuts import check_girth_theorem as check_girth_theorem
 from .minimal_cuts import cut_sets as cut_sets
 from .minimal_cuts import smallest_nontrivial_cut as smallest_nontrivial_cut
 from .placement import Placement as Placement
 from .placement import place_long_chains as place_long_chains
+from .sizes import EvenChains as EvenChains
+from .sizes import even_chains as even_chains
 from .sparse import SparseEvidence as SparseEvidence
 from .sparse import best_sparse as best_sparse
 from .trees import is_tree_balanced as is_tree_balanced

@@ -13,7 +13,8 @@ from relwb.core.network import Indices
 from relwb.cubic.catalogue import COMPLETE_UP_TO, database, from_graph6
 from relwb.cubic.chain_sets import ENDLESS, least_fourth_order, lightest, pick_weights
 from relwb.cubic.listing import Listing
-from relwb.cubic.marked import MarkedStructure, checked_long_count, cut_weights
+from relwb.cubic.marked import MarkedStructure, cut_weights
+from relwb.cubic.sizes import checked_long_count
 
 LAST_COMPLETE = COMPLETE_UP_TO // 2 + 1  # as a redundancy
 

@@ -10,7 +10,8 @@ import numpy as np
 from relwb.core.errors import InputError, LimitError
 from relwb.core.network import Indices
 from relwb.cubic.chain_sets import ChainSets
-from relwb.cubic.marked import MarkedStructure, checked_long_count
+from relwb.cubic.marked import MarkedStructure
+from relwb.cubic.sizes import checked_long_count
 from relwb.cubic.symmetry import automorphisms, distinct
 
 _MOST_NODE_SETS = 2**20  # up to symmetry

@@ -13,9 +13,10 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.errors import InputError
 from relwb.cubic.loads import chain_loads
-from relwb.cubic.marked import MarkedStructure, checked_long_count
+from relwb.cubic.marked import MarkedStructure
 from relwb.cubic.minimal_cuts import Flags
 from relwb.cubic.separation import Chains, Tally
+from relwb.cubic.sizes import checked_long_count
 
 
 class Placement(NamedTuple):

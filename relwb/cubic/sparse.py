@@ -8,9 +8,10 @@ from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.checks import checked_integer
 from relwb.core.errors import InputError
 from relwb.cubic.contest import LAST_COMPLETE, best_marked_structure, best_of, listing_of
-from relwb.cubic.marked import MarkedStructure, even_chains
+from relwb.cubic.marked import MarkedStructure
 from relwb.cubic.placement import place_long_chains
 from relwb.cubic.rewiring import rewired
+from relwb.cubic.sizes import even_chains
 from relwb.cubic.winners import most_reliable
 
 

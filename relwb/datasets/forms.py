@@ -6,6 +6,7 @@ import re
 import networkx as nx
 
 from relwb.io import pajek
+from relwb.io.delimited import read_table
 from relwb.io.options import Options
 
 _ADD_EDGE = re.compile(r"addEdge\s*\(\s*(\d+)\s*,\s*(\d+)\s*\)")
@@ -29,20 +30,11 @@ def read_arcs(text: str) -> nx.DiGraph:
 
 
 def _table_arcs(text: str) -> list[tuple[int, int]]:
-    lines = text.splitlines()
-    rows = [
-        [cell.strip().strip("\"'").strip().lower() for cell in re.split("[,;\t|]", line)] for line in lines
-    ]
-    header = next((place for place, row in enumerate(rows) if {"from", "to"} <= set(row)), None)
-    if header is None:
-        raise ValueError("it has neither addEdge(a, b) lines nor the header from,to")
-    columns, arcs = (rows[header].index("from"), rows[header].index("to")), []
-    for number, row in enumerate(rows[header + 1 :], header + 2):
-        if not any(row) or row[0].startswith("#"):
-            continue
-        u, v = (_NODE_NUMBER.fullmatch(row[column]) if column < len(row) else None for column in columns)
+    table, arcs = read_table("the file", text, "link", Options()), []
+    for row in table.rows:
+        u, v = (_NODE_NUMBER.fullmatch(row.cells.get(table.labels[end], "")) for end in "uv")
         if not (u and v):
-            raise ValueError(f"line {number} is {lines[number - 1][:60]!r}, but must give two node numbers")
+            raise ValueError(f"line {row.number} must give two node numbers")
         arcs.append((int(u[1]), int(v[1])))
     return arcs
 

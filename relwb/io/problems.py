@@ -1,12 +1,10 @@
 """How the readers speak of a file that is wrong or doubtful."""
 
-import inspect
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from relwb.core.errors import InputError
+from relwb.core.errors import InputError, warn_user
 
 
 class InputWarning(UserWarning):
@@ -14,11 +12,7 @@ class InputWarning(UserWarning):
 
 
 def warn_of_input(message: str) -> None:
-    """Warn at the user's own line."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "relwb":
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)
+    warn_user(message, InputWarning)
 
 
 def shown(value: object) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.errors import InputError
-from relwb.core.estimate import Estimate
+from relwb.core.estimate import Estimate, exactly
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.core.pools import Executor
 from relwb.engine.certify import DEFAULT_RTOL, Effort, certify
@@ -79,9 +79,9 @@ def unreliability(
         is_hopeless = not reduction.is_reachable[groups].all()
         problem = None if len(groups) == 1 else reduction.terminal_problem(numbers)
     if terminals_up == 0 or is_hopeless:
-        return Estimate(1.0, 1.0, 1.0, "exact", "inspection")
+        return exactly(1.0, "inspection")
     if problem is None:
-        return Estimate(terminal_down, terminal_down, terminal_down, "exact", "inspection")
+        return exactly(terminal_down, "inspection")
     factor = min(terminals_up, 1 - terminal_down)
 
     def bounded(effort: Effort) -> Answer:

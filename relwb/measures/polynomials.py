@@ -12,10 +12,9 @@ from relwb.core.errors import out_of_reach
 from relwb.core.network import Network, Nodes, Values
 from relwb.core.polynomial import Polynomial, binomials, product_series
 from relwb.engine.counting import count_bits, count_sets
-from relwb.measures.reduction import reduce_network, reduce_supply_network
+from relwb.measures.reduction import UNCERTAIN, reduce_network, reduce_supply_network
 
 _REMEDY = "Ask for its first terms with max_order=, or raise the limit."
-_UNCERTAIN = 0.5  # Any probability between 0 and 1 keeps a link from being contracted or dropped.
 
 
 @out_of_reach("The polynomial", _REMEDY)
@@ -52,7 +51,7 @@ def disconnecting_sets(
     numbers, links = network.terminals(terminals), len(network.links)
     order = _order(network, max_order, budget)
     reduction = reduce_network(
-        network.ends, np.full(links, _UNCERTAIN), np.zeros(len(network.nodes)), numbers[0]
+        network.ends, np.full(links, UNCERTAIN), np.zeros(len(network.nodes)), numbers[0]
     )
     if len(numbers) == 1:
         return [0] * (order + 1)
@@ -95,7 +94,7 @@ def saidi_polynomial(
     numbers, links, order = network.sources(sources), len(network.links), _order(network, max_order, budget)
     weights = network.exact_weights(weight, numbers)
     reduction, root = reduce_supply_network(
-        network.ends, np.full(links, _UNCERTAIN), np.zeros(len(network.nodes)), numbers
+        network.ends, np.full(links, UNCERTAIN), np.zeros(len(network.nodes)), numbers
     )
     denominator = math.lcm(*{share.denominator for share in weights})
     whole_weights = [0] * reduction.node_count

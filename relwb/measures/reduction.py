@@ -11,6 +11,8 @@ from relwb.engine.partitions import ALWAYS, IF_TERMINAL
 from relwb.engine.problem import Problem
 from relwb.engine.union_find import components
 
+UNCERTAIN = 0.5  # Any probability between 0 and 1 keeps a part from being contracted or dropped.
+
 
 @dataclass(frozen=True)
 class Reduction:

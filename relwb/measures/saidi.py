@@ -13,7 +13,7 @@ from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT
 from relwb.core.checks import Floats
 from relwb.core.errors import InputError, warn_of_accuracy
-from relwb.core.estimate import Estimate
+from relwb.core.estimate import Estimate, approximately, quotient, within
 from relwb.core.network import HOURS_PER_YEAR, Network, Nodes, Values
 from relwb.core.pools import Executor
 from relwb.engine.certify import Effort
@@ -192,9 +192,7 @@ class SaidiEstimate(Estimate):
         value, error = np.array([failures @ derivative, failures @ errors]) / self._model.weight.sum()
         if 2 * error > self._effort.rtol * value:
             warn_of_accuracy(f"SAIFI is {value:.3g} to within {error:.1e}, which is wider than rtol asks.")
-        if error == 0:
-            return Estimate(value, value, value, "exact", "elimination")
-        return Estimate(value, max(value - error, 0), value + error, "bounds", "pruned elimination")
+        return within(value, error)
 
     @property
     def caidi(self) -> Estimate | None:
@@ -203,7 +201,5 @@ class SaidiEstimate(Estimate):
         if saifi is None:
             return None
         if saifi == 0:
-            return Estimate(math.nan, math.nan, math.nan, "approximation", "no interruptions")
-        weaker = saifi if hours.guarantee == "exact" else hours
-        upper = hours.upper / saifi.lower if saifi.lower else math.inf
-        return Estimate(hours / saifi, hours.lower / saifi.upper, upper, weaker.guarantee, weaker.method)
+            return approximately(math.nan, "no interruptions")
+        return quotient(hours, saifi)

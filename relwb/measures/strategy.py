@@ -1,10 +1,10 @@
-"""Which way to a loss: certified bounds, sampling, or the one and then the other."""
+"""Which way to an answer: exact counts, certified bounds or sampling."""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from relwb.core.budget import Budget
 from relwb.core.checks import checked_choice, checked_float, checked_integer
@@ -22,7 +22,10 @@ from relwb.core.seeds import checked_seed
 from relwb.engine.certify import DEFAULT_RTOL, Effort, Solution
 from relwb.engine.repairs.sampling import Request, Sampled
 
+Counted = TypeVar("Counted")
+
 SAMPLING_RTOL = 0.05
+_CHEAP_SECONDS = 3.0  # the forecast up to which "auto" counts exactly
 _FEWEST_SAMPLES = 10_000
 _UNDERFLOW = 1e-290  # Bounds below this are wide for lack of digits, which sampling lacks too.
 
@@ -120,3 +123,16 @@ def _narrower(bounded: Answer, sampled: Answer) -> Answer:
         return bounded
     value = min(max(likely.value, lower), upper)
     return sampled._replace(estimate=Estimate(value, lower, upper, likely.guarantee, likely.method))
+
+
+def exact_or_none(
+    count: Callable[[Budget], Counted], method: str, budget: Budget, goal: str
+) -> Counted | None:
+    """For curves and signatures, which have no bounds to offer. None says to sample."""
+    if method == "exact":
+        with out_of_reach(goal, "Use method='monte_carlo', or raise the limit."):
+            return count(budget)
+    if method == "auto":
+        with suppress(LimitError, MemoryError):
+            return count(budget.share(_CHEAP_SECONDS))
+    return None

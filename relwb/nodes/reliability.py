@@ -1,7 +1,6 @@
 """Reliability curves under failures of nodes, or of links."""
 
 from collections.abc import Callable
-from contextlib import suppress
 
 import networkx as nx
 import numpy as np
@@ -11,11 +10,12 @@ from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.checks import checked_choice, checked_integer
 from relwb.core.chunks import Crew
-from relwb.core.errors import LimitError, out_of_reach
+from relwb.core.errors import out_of_reach
 from relwb.core.network import Network
 from relwb.core.pools import Executor
 from relwb.core.seeds import checked_seed
 from relwb.measures.polynomials import disconnecting_sets
+from relwb.measures.strategy import exact_or_none
 from relwb.nodes import approximations
 from relwb.nodes.approximations import DegreeCurve
 from relwb.nodes.counted import ExactCurve, connected_counts
@@ -36,7 +36,6 @@ _BY_DEGREES = {
     "arithmetic": (approximations.arithmetic, "arithmetic"),
     "geometric": (approximations.geometric, "geometric"),
 }
-_CHEAP_SECONDS = 3.0  # the forecast up to which "auto" counts exactly
 
 
 def node_reliability(
@@ -161,11 +160,7 @@ def _sampling(
 
 def _exact_or_sampled(exact: Callable[[Budget], Curve], sampling: Sampling, method: str) -> Curve:
     budget = Budget(sampling.time_limit, sampling.memory_limit)
-    if method == "exact":
-        with out_of_reach("The exact curve", "Use method='monte_carlo', or raise the limit."):
-            return exact(budget)
-    if method == "auto":
-        with suppress(LimitError, MemoryError):
-            return exact(budget.share(_CHEAP_SECONDS))
+    if (curve := exact_or_none(exact, method, budget, "The exact curve")) is not None:
+        return curve
     with out_of_reach("Sampling", "Use method='laplace', or raise the limit."):
         return _SAMPLED[method](sampling)

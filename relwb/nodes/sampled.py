@@ -13,7 +13,7 @@ import numpy as np
 from relwb.core.checks import Floats
 from relwb.core.errors import warn_of_accuracy
 from relwb.core.estimate import Estimate
-from relwb.core.intervals import limits_of_sums, positive_interval
+from relwb.core.intervals import TAIL, limits_of_sums, positive_interval
 from relwb.core.sides import Sides
 from relwb.nodes.counted import mixed, windows
 from relwb.nodes.curve import Curve, allowed_unreliability
@@ -21,7 +21,6 @@ from relwb.nodes.tallies import Sampling, Tallies
 
 _ENOUGH_FAILURES = 1000  # that plain samples must expect to see, to place a threshold
 _FEWEST_FAILURES = 10  # below which a threshold without an interval comes with a warning
-_TAIL = 0.025  # on each side of a band
 
 
 class _TalliedCurve(Curve):
@@ -94,7 +93,7 @@ class RareEventCurve(_TalliedCurve):
         low, high = positive_interval(table[:, 1:], sizes)
         # Where the network is nearly always apart, all orders may agree, and their spread says nothing.
         # So allow for the share of connected orders that this many samples can miss.
-        low -= (1 - _TAIL ** (1 / self.samples)) * np.maximum(low - table[:, 0], 0)
+        low -= (1 - TAIL ** (1 / self.samples)) * np.maximum(low - table[:, 0], 0)
         return Sides(1 - high, high), Sides(1 - low, low)
 
 

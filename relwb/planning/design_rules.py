@@ -12,11 +12,13 @@ import pandas as pd
 
 from relwb.core.checks import checked_float
 from relwb.core.errors import InputError, out_of_reach
-from relwb.core.estimate import Estimate
+from relwb.core.estimate import Estimate, approximately, quotient
 from relwb.core.network import Network, Nodes
+from relwb.core.words import counted
+from relwb.cubic.sizes import is_sparse
 from relwb.measures.saidi import saidi
 from relwb.planning.cut_sets import cut_sets
-from relwb.planning.ideal import ideal_network, is_sparse
+from relwb.planning.ideal import ideal_network
 from relwb.planning.skeleton import Mesh, Run, Skeleton
 
 _NAMES_SHOWN = 4
@@ -58,10 +60,8 @@ class Audit:
         if ideal is None:
             return None
         if ideal.upper == 0:
-            return Estimate(math.nan, math.nan, math.nan, "approximation", "SAIDI too small for a float")
-        value, upper = (a / b if b else math.inf for a, b in [(own, ideal), (own.upper, ideal.lower)])
-        weaker = ideal if own.guarantee == "exact" else own
-        return Estimate(value, own.lower / ideal.upper, upper, weaker.guarantee, weaker.method)
+            return approximately(math.nan, "SAIDI too small for a float")
+        return quotient(own, ideal)
 
     def _heading(self) -> str:
         return f"Audit of {self.n:,} nodes with redundancy {self.r:,}"
@@ -218,7 +218,7 @@ def _no_small_cuts(network: Network, meshes: list[Mesh], order: int) -> _Verdict
     if not chains:
         return _Verdict(True, f"no cut set {kind}")
     links, hubs = _named(network, chains)
-    return _Verdict(False, f"{_counted(cut_count, 'cut set')} {kind}, at {_listed(hubs, 'hub')}", links, hubs)
+    return _Verdict(False, f"{counted(cut_count, 'cut set')} {kind}, at {_listed(hubs, 'hub')}", links, hubs)
 
 
 def _even_chains(network: Network, chains: list[Run]) -> _Verdict:
@@ -227,8 +227,8 @@ def _even_chains(network: Network, chains: list[Run]) -> _Verdict:
     sizes = [len(chain.nodes) - 2 for chain in chains]
     mean, least, most = sum(sizes) / len(sizes), min(sizes), max(sizes)
     uneven = [chain for chain, size in zip(chains, sizes, strict=True) if abs(size - mean) >= 1]
-    span = _counted(most, "node") if least == most else f"{least:,} to {most:,} nodes"
-    finding = f"{_counted(len(chains), 'chain')} of {span}"
+    span = counted(most, "node") if least == most else f"{least:,} to {most:,} nodes"
+    finding = f"{counted(len(chains), 'chain')} of {span}"
     if uneven:
         finding += f", with {len(uneven):,} a node or more from the mean of {mean:.1f}"
     return _Verdict(not uneven, finding, *_named(network, uneven))
@@ -241,13 +241,9 @@ def _named(network: Network, chains: list[Run]) -> tuple[tuple[object, ...], tup
     return links, tuple(network.nodes[hub] for hub in hubs)
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _listed(names: Sequence[object], noun: str, remark: str = "") -> str:
     shown = [*map(repr, names[:_NAMES_SHOWN]), *["..."] * (len(names) > _NAMES_SHOWN)]
-    return f"{_counted(len(names), noun)}{remark}: {', '.join(shown)}"
+    return f"{counted(len(names), noun)}{remark}: {', '.join(shown)}"
 
 
 def _short(estimate: Estimate) -> str:

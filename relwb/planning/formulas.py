@@ -18,7 +18,7 @@ import numpy as np
 
 from relwb.core.checks import Floats, checked_integer
 from relwb.core.errors import LimitError
-from relwb.core.estimate import Estimate
+from relwb.core.estimate import Estimate, approximately, exactly
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.measures.supply import SupplyModel
 from relwb.planning.skeleton import Mesh, Skeleton
@@ -53,7 +53,7 @@ def deletion_contraction_loss(
     model = _read(Network(G), sources, p_fail, node_p_fail, weight)
     links = _links(model.ends, model.link_p_fail)
     _require_few(2 ** len(links), len(model.weight), f"Deletion-contraction on {len(links):,} links")
-    return _exact(_loss(model, _apart(len(model.weight)), links), "deletion-contraction")
+    return exactly(_loss(model, _apart(len(model.weight)), links), "deletion-contraction")
 
 
 def _loss(model: SupplyModel, leaders: _Leaders, links: Sequence[_Link]) -> float:
@@ -95,7 +95,7 @@ def kth_order_loss(
     steps = sum(math.comb(len(links), failed) for failed in range(min(order, 64) + 2))
     _require_few(2 * steps, len(model.weight), f"Order {order} on {len(links):,} links")
     loss = _series(model, _apart(len(model.weight)), links, order).sum()
-    return Estimate(loss, math.nan, math.nan, "approximation", f"order {order}")
+    return approximately(loss, f"order {order}")
 
 
 def _series(model: SupplyModel, leaders: _Leaders, links: Sequence[_Link], order: int) -> Floats:
@@ -156,7 +156,7 @@ def partitions_loss(
         half = replace(model, weight=model.weight * counts_here)
         for leaders, chance in _partitions(len(model.weight), other, shared).items():
             loss += chance * _loss(half, leaders, own)
-    return _exact(loss, "partitions formula")
+    return exactly(loss, "partitions formula")
 
 
 def _partitions(node_count: int, links: Sequence[_Link], among: Sequence[int]) -> dict[_Leaders, float]:
@@ -209,7 +209,7 @@ def ring_path_loss(
                 outage[node] = _either(outage[part.hubs[0]], own)
         else:
             outage[part.far] = _either(outage[part.near], model.link_p_fail[part.link])
-    return _exact(float(outage @ model.weight), "ring-path formula")
+    return exactly(float(outage @ model.weight), "ring-path formula")
 
 
 def _mesh_outages(mesh: Mesh, link_p_fail: Floats) -> dict[int, float]:
@@ -273,7 +273,3 @@ def _require_few(steps: int, node_count: int, goal: str) -> None:
             f"{goal} is out of reach: it could take 1e{math.log10(steps):.0f} steps. "
             "Use relwb.saidi(...).expected_loss, which is the same measure."
         )
-
-
-def _exact(loss: float, method: str) -> Estimate:
-    return Estimate(loss, loss, loss, "exact", method)

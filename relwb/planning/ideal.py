@@ -10,11 +10,12 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from relwb import cubic, topologies
 from relwb.core.checks import checked_integer
-from relwb.core.errors import InputError, LimitError
+from relwb.core.errors import LimitError
 from relwb.core.network import Indices, Network
 from relwb.core.polynomial import Exact
 from relwb.cubic.catalogue import LARGEST
 from relwb.cubic.rings import covering_rings
+from relwb.cubic.sizes import require_sparse
 from relwb.measures.polynomials import saidi_polynomial
 
 _LADDERS_WIN_UP_TO = 6  # in redundancy
@@ -57,11 +58,7 @@ def ideal_network(n: int, r: int) -> nx.Graph:
     """
     n = checked_integer(n, "n, the number of nodes with the source,", at_least=2)
     r = checked_integer(r, "r, the redundancy,")
-    if not is_sparse(n, r):
-        raise InputError(
-            f"A redundancy of {r} takes {2 * (r - 1)} hubs, but n is {n}. "
-            f"Raise n, or lower r to {n // 2 + 1} or less."
-        )
+    require_sparse(n, r)
     if r < 2:
         return topologies.ring(n - 1) if r else topologies.star(n - 1)
     ladder, winner = _filled(_ladder(r), n), _winner(r)
@@ -69,11 +66,6 @@ def ideal_network(n: int, r: int) -> nx.Graph:
         return ladder
     # The winner has the fewest small cut sets, but may force long chains together: it can be bipartite.
     return min(_filled(winner, n), ladder, key=_leading_counts)
-
-
-def is_sparse(n: int, r: int) -> bool:
-    """Whether n nodes are enough for the hubs of a cubic structure of redundancy r."""
-    return n >= 2 * (r - 1)
 
 
 def _filled(structure: nx.Graph, n: int) -> nx.Graph:

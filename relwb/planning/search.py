@@ -28,8 +28,8 @@ _MOST_SETS = 1_000_000
 class Search:
     """Remembers what it has computed, so that several budgets share the work."""
 
-    def __init__(self, options: Options, effort: Effort, clock: Budget) -> None:
-        self._options, self._effort, self._clock = options, effort, clock
+    def __init__(self, options: Options, effort: Effort, time: Budget) -> None:
+        self._options, self._effort, self._time = options, effort, time
         self._losses: dict[Choice, Estimate] = {}
         self._gains: dict[Choice, Floats] = {}  # two rows: by candidate, the gain and its error
 
@@ -61,7 +61,7 @@ class Search:
         chosen = self._best_of(starts)
         while (better := self._exchanged(chosen, budget)) is not None:
             chosen = better
-        return self._without_waste(chosen), EXCHANGES if self._clock.seconds_left > 0 else CUT_SHORT
+        return self._without_waste(chosen), EXCHANGES if self._time.seconds_left > 0 else CUT_SHORT
 
     def loss(self, chosen: Choice) -> float:
         return self._estimate(chosen).value
@@ -100,10 +100,10 @@ class Search:
 
     def _can_try_all(self, sets: list[Choice]) -> bool:
         """Try them, unless their pace shows that half the time will not do."""
-        allowed = self._clock.seconds_left
+        allowed = self._time.seconds_left
         for done, chosen in enumerate(sets, start=1):
             self.loss(chosen)
-            spent = allowed - self._clock.seconds_left
+            spent = allowed - self._time.seconds_left
             if spent > allowed / 20 and spent * len(sets) / done > allowed:
                 return False
         return True
@@ -130,7 +130,7 @@ class Search:
             for dropped in combinations(chosen, count):
                 kept = tuple(link for link in chosen if link not in dropped)
                 for by_ratio in (False, True):
-                    if self._clock.seconds_left <= 0:
+                    if self._time.seconds_left <= 0:
                         return None
                     refilled = self._filled(kept, budget, by_ratio, barred=dropped)
                     if self._is_better(refilled, chosen):

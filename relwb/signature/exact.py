@@ -15,12 +15,11 @@ from relwb.engine.counting import count_sets_by_class
 from relwb.engine.primitives import EMPTY
 from relwb.engine.problem import Problem
 from relwb.measures.directed import directed_problem
-from relwb.measures.reduction import reduce_network
+from relwb.measures.reduction import UNCERTAIN, reduce_network
 from relwb.signature.system import System
 
 Counts = NDArray[Any]  # of Python ints
 
-_UNCERTAIN = 0.5
 _SECONDS_PER_SWEEP = 0.003  # at the least
 _MOST_TARGETS = 30
 
@@ -51,12 +50,12 @@ def working_sets(system: System, budget: Budget) -> Counts:
 
 def _terminals_apart(system: System, budget: Budget, targets: Indices | None = None) -> Counts:
     """Undirected. Given `targets` count as one node."""
-    ends, link_p_fail = system.network.ends, _UNCERTAIN * (system.link_kinds != EMPTY)
+    ends, link_p_fail = system.network.ends, UNCERTAIN * (system.link_kinds != EMPTY)
     terminals = np.r_[system.source, system.targets if targets is None else targets]
     if targets is not None:
         ends = np.r_[ends, np.column_stack([targets[:-1], targets[1:]])]
         link_p_fail = np.r_[link_p_fail, np.zeros(len(targets) - 1)]
-    reduction = reduce_network(ends, link_p_fail, _UNCERTAIN * (system.node_kinds != EMPTY), system.source)
+    reduction = reduce_network(ends, link_p_fail, UNCERTAIN * (system.node_kinds != EMPTY), system.source)
     groups = np.unique(reduction.group[terminals])
     if len(groups) == 1 or not reduction.is_reachable[groups].all():
         return all_sets(system.sizes) * int(len(groups) > 1)
@@ -69,7 +68,7 @@ def _terminals_apart(system: System, budget: Budget, targets: Indices | None = N
 def _none_reached(system: System, targets: Indices, budget: Budget) -> Counts:
     if not system.network.is_directed:
         return _terminals_apart(system, budget, targets)
-    p_fail = (_UNCERTAIN * (kinds != EMPTY) for kinds in (system.link_kinds, system.node_kinds))
+    p_fail = (UNCERTAIN * (kinds != EMPTY) for kinds in (system.link_kinds, system.node_kinds))
     directed = directed_problem(system.network.ends, next(p_fail), next(p_fail), system.source, targets)
     if directed is None:
         return all_sets(system.sizes)

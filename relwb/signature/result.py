@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from relwb.core.checks import Floats, checked_floats
 from relwb.core.errors import InputError, warn_of_accuracy
-from relwb.core.estimate import Estimate, Guarantee
+from relwb.core.estimate import Estimate, Guarantee, approximately, exactly
 from relwb.core.intervals import limits_of_sums
 from relwb.core.sides import Sides
 from relwb.signature import storage
@@ -130,7 +130,7 @@ class Signature:
         lifetimes, method = checked_lifetimes(lifetimes, len(self.sizes)), f"{self.method} and quadrature"
         if self.phi.flat[0] == 1 or self.phi.flat[-1] == 0:
             value = math.inf if self.phi.flat[0] == 1 else 0.0
-            return Estimate(value, value, value, "exact", "inspection")
+            return exactly(value, "inspection")
         # The integral asks for one time after another, and so would never notice a function that rises.
         weighted_sums(self._tables, lifetimes, np.array([0.01, 1, 100]))
         shares = np.r_[1, np.full(len(self._tables[0]) - 1, 1 / (self.samples or 1))]
@@ -146,7 +146,7 @@ class Signature:
             warn_of_accuracy(
                 "The integral over time did not converge. Are the survival functions very rough?"
             )
-            return Estimate(value, math.nan, math.nan, "approximation", method)
+            return approximately(value, method)
         if self.samples is not None:
             lower, upper = integrals[1], math.inf
             if np.isfinite(integrals).all():

@@ -1,10 +1,9 @@
 """The survival signature of a network."""
 
 import math
-import warnings
 from collections.abc import Hashable
-from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -14,17 +13,17 @@ from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.checks import checked_choice, checked_float, checked_integer
 from relwb.core.chunks import Crew
-from relwb.core.errors import InputError, LimitError, out_of_reach, warn_of_accuracy
+from relwb.core.errors import InputError, out_of_reach, warn_of_accuracy, warn_user
 from relwb.core.network import Nodes
 from relwb.core.pools import Executor
 from relwb.core.seeds import checked_seed
 from relwb.engine.staircases.replications import PAPERS_METHODS
+from relwb.measures.strategy import exact_or_none
 from relwb.signature.exact import working_sets
 from relwb.signature.result import Signature
 from relwb.signature.sampling import Sampler
 from relwb.signature.system import Classes, System
 
-_CHEAP_SECONDS = 3.0  # the forecast up to which "auto" counts exactly
 _BYTES_PER_CELL = 64  # of the tables that a Signature keeps and makes
 
 
@@ -87,19 +86,15 @@ def survival_signature(
     check_table(system, budget)
     if not _can_work(system):
         cause = "cannot be reached" if len(system.targets) == 1 else "cannot all be reached"
-        warnings.warn(
+        warn_user(
             f"The target{'s' * (len(system.targets) > 1)} {cause} from the source even if nothing fails, "
-            "so the signature is zero.",
-            stacklevel=2,
+            "so the signature is zero."
         )
         return Signature(np.zeros([size + 1 for size in system.sizes], object), None, "inspection")
-    if method == "exact":
-        with out_of_reach("The exact signature", "Use method='monte_carlo', or raise the limit."):
-            return Signature(working_sets(system, budget), None, "elimination")
-    if method == "auto":
-        with suppress(LimitError, MemoryError):
-            return Signature(working_sets(system, budget.share(_CHEAP_SECONDS)), None, "elimination")
-        method = "monte_carlo"
+    counts = exact_or_none(partial(working_sets, system), method, budget, "The exact signature")
+    if counts is not None:
+        return Signature(counts, None, "elimination")
+    method = "monte_carlo" if method == "auto" else method
     with out_of_reach("A replication", "Use method='monte_carlo', fewer classes, or a higher limit."):
         return _sampled(Sampler(system, method, seed, checkpoint), method, samples, precision, crew, budget)
 

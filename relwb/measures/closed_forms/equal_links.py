@@ -14,6 +14,7 @@ import sympy
 
 from relwb.core.checks import checked_integer
 from relwb.core.errors import InputError
+from relwb.core.polynomial import binomials
 from relwb.measures.closed_forms.quantities import (
     Quantity,
     exact,
@@ -116,8 +117,8 @@ def ring_loss_coefficients(n: Size, *, max_order: int | None = None) -> list[Qua
     >>> ring_loss_coefficients(5)
     [0, 0, 35, -70, 63, -28, 5]
     """
-    binomials = _binomials(_size(n) + 2, max_order)
-    return [(-1) ** k * (k - 1) * ways if k else 0 for k, ways in enumerate(binomials)]
+    row = _binomials(_size(n) + 2, max_order)
+    return [(-1) ** k * (k - 1) * ways if k else 0 for k, ways in enumerate(row)]
 
 
 def rings_expected_loss(n: Size, k: Size, *, p_fail: Quantity) -> Quantity:
@@ -226,7 +227,4 @@ def _binomials(top: Size, max_order: int | None) -> list[Quantity]:
         return [math.prod(top - j for j in range(k + 1)) / sympy.factorial(k + 1) for k in orders]
     order = last_order(top - 1, max_order)
     require_memory(order * min(top, order * top.bit_length()) // 4, "Give a lower max_order.")
-    row = [top]
-    for k in range(1, order + 1):
-        row.append(row[-1] * (top - k) // (k + 1))
-    return row
+    return binomials(top, order + 1)[1:]

@@ -19,7 +19,7 @@ from relwb.core.budget import Budget, clock
 from relwb.core.checks import Floats
 from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, LimitError, collected_warnings
-from relwb.core.estimate import Estimate
+from relwb.core.estimate import Estimate, within
 from relwb.core.network import Indices, Network, Values, has_positions
 from relwb.engine.certify import Effort
 from relwb.measures.supply import SupplyModel
@@ -118,7 +118,9 @@ class LinkSearch:
         self.ranking = table.dropna().sort_values(["gain", "cost"], ascending=[False, True])
         best = self.ranking[self.ranking.gain > ROUNDING * loss].head(top)
         return [
-            NewLink(options.candidates.pair(n), cost, float(options.p_fail[n]), _gain(gain, error, loss))
+            NewLink(
+                options.candidates.pair(n), cost, float(options.p_fail[n]), within(gain, error, loss.upper)
+            )
             for n, gain, error, cost in best[["gain", "error", "cost"]].itertuples()
         ]
 
@@ -157,13 +159,6 @@ def _gains_by_deadline(
     seconds = max((deadline - wall_clock()) / 2, SHORTEST_STEP)
     with collected_warnings():
         return gains_of_star(model, replace(effort, time_limit=seconds), ends)
-
-
-def _gain(gain: float, error: float, loss: Estimate) -> Estimate:
-    if error == 0:
-        return Estimate(gain, gain, gain, "exact", "elimination")
-    upper = max(min(gain + error, loss.upper), gain)
-    return Estimate(gain, max(gain - error, 0.0), upper, "bounds", "pruned elimination")
 
 
 def _describe_cost(cost: Values, columns: set[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from relwb.core.checks import Floats
-from relwb.core.estimate import Estimate
+from relwb.core.estimate import Estimate, approximately, exactly, within
 from relwb.core.network import HOURS_PER_YEAR
 from relwb.workbench.analysis.result import Analysis
 from relwb.workbench.flags import with_flags
@@ -95,13 +95,11 @@ def _weakest_nodes(found: Analysis) -> list[Record]:
     if found.outages is None:
         return []
     error, place = found.saidi.per_node_error, {node: place for place, node in enumerate(found.graph)}
-    trust: Any = ("bounds", "pruned elimination") if error else ("exact", "elimination")
-    if found.saidi.guarantee == "confidence":
-        trust = found.saidi.guarantee, found.saidi.method
     rows = []
     for node in found.weakest:
-        value = found.outages.iloc[place[node]]
-        outage = Estimate(value, max(value - error, 0), min(value + error, 1), *trust)
+        outage = within(found.outages.iloc[place[node]], error, at_most=1)
+        if found.saidi.guarantee == "confidence":
+            outage = Estimate(outage.value, outage.lower, outage.upper, "confidence", found.saidi.method)
         rows.append(
             {
                 "node": label(node),
@@ -118,8 +116,7 @@ def _risks(found: Analysis) -> list[Record]:
         return []
     guarantee, rows = found.risks.attrs["guarantee"], []
     for kind, links, order, value, _ in found.risks[found.risks.risk > 0].itertuples(index=False):
-        end = value if guarantee == "exact" else math.nan
-        risk = Estimate(value, end, end, guarantee, "cut sets")
+        risk = (exactly if guarantee == "exact" else approximately)(value, "cut sets")
         rows.append(
             {
                 "kind": kind,

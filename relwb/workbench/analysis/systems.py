@@ -6,20 +6,20 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
-from scipy.special import betaincinv
 
 from relwb.core.checks import is_number
 from relwb.core.errors import InputError
+from relwb.core.intervals import bounded_interval
 from relwb.core.naming import stated_nodes
+from relwb.core.words import counted
 from relwb.io.names import find_nodes
 from relwb.signature.result import Signature
 from relwb.workbench.analysis.inputs import require_attribute
 from relwb.workbench.analysis.record import Record, heading, label
-from relwb.workbench.analysis.wording import counted, some
+from relwb.workbench.analysis.wording import some
 from relwb.workbench.sections import Section
 
 _MOST_COLUMNS, _MOST_ROWS = 11, 36
-_TAIL = 0.025
 
 
 class NamedSystem(NamedTuple):
@@ -81,10 +81,10 @@ def _by_attribute(G: nx.Graph, attribute: str, terminals: set[Any]) -> list[tupl
 def as_record(system: NamedSystem, signature: Signature, at_least: int | None, seed: int) -> Record:
     """Plain data, fit for strict JSON. A sampled cell has Clopper and Pearson's 95% interval."""
     lower = upper = phi = signature.phi
-    if signature.tallies is not None and signature.samples is not None:
-        up, down, is_open = signature.tallies, signature.samples - signature.tallies, signature.stderr > 0
-        lower = np.where(is_open & (up > 0), betaincinv(np.maximum(up, 1), down + 1, _TAIL), phi)
-        upper = np.where(is_open & (down > 0), betaincinv(up + 1, np.maximum(down, 1), 1 - _TAIL), phi)
+    if signature.samples is not None:
+        lower, upper = np.where(
+            signature.stderr > 0, bounded_interval(phi, phi * (1 - phi), signature.samples), phi
+        )
     classes: list[Record] = []
     for number, (name, members) in enumerate(system.classes, start=1):
         if system.has_link_class and number == len(system.classes):

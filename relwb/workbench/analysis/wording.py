@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from typing import Any
 
+from relwb.core.words import counted
+from relwb.workbench.analysis.record import Record
 from relwb.workbench.sections import Section
-
-Record = dict[str, Any]
 
 _MOST_NAMES = 4
 _INDICES = {
@@ -48,10 +48,6 @@ def link_name(u: Any, v: Any) -> str:
 def some(names: Sequence[Any]) -> str:
     more = f" and {len(names) - _MOST_NAMES:,} more" * (len(names) > _MOST_NAMES)
     return ", ".join(map(str, names[:_MOST_NAMES])) + more
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _number(value: float | None, digits: int = 4, rounding: str = ROUND_HALF_EVEN) -> str:

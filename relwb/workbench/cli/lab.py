@@ -9,6 +9,7 @@ from typing import Any
 from relwb.core.errors import InputError
 from relwb.core.files import checked_path, replacing
 from relwb.core.shipped import shipped_folder
+from relwb.core.words import counted
 from relwb.workbench.cli.options import add_parser
 from relwb.workbench.cli.output import show
 from relwb.workbench.sections import printable
@@ -59,7 +60,7 @@ def copy_notebooks(folder: Path) -> None:
         elif source.suffix == ".ipynb" and _is_behind(copy, source):
             show(printable(f"Kept {copy}. Delete it to get the newer one."))
     if copied:
-        show(printable(f"Copied {copied} notebook{'s' * (copied > 1)} to {folder}"))
+        show(printable(f"Copied {counted(copied, 'notebook')} to {folder}"))
 
 
 def _is_behind(copy: Path, source: Path) -> bool:

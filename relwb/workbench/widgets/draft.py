@@ -1,7 +1,6 @@
 """The planner's state and arithmetic, without any controls."""
 
 import math
-import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from relwb.core.checks import Floats, checked_float, is_number
-from relwb.core.errors import InputError, LimitError
+from relwb.core.errors import InputError, LimitError, warn_user
 from relwb.core.naming import stated_nodes
 from relwb.core.network import HOURS_PER_YEAR, Network, Nodes, has_positions, own_p_fail
 from relwb.measures.saidi import SaidiEstimate, saidi
@@ -90,7 +89,7 @@ class Draft:
             p_fail = usual_p_fail
             if site.is_partly_rated:
                 message = f"No p_fail or rates are given for {site.unrated_links:,} of the links"
-                warnings.warn(f"{message}, so the slider's p_fail holds for all.", stacklevel=1)
+                warn_user(f"{message}, so the slider's p_fail holds for all.")
         if weight is not None and weight not in site.weights:
             raise InputError(f"No node has a number called {weight!r}. The nodes have {site.weights}.")
         return cls(site, fed, p_fail, weight or ("weight" if "weight" in site.weights else None))

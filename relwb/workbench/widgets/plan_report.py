@@ -8,6 +8,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from relwb.core.network import HOURS_PER_YEAR, Network
+from relwb.core.words import counted
 from relwb.workbench.drawing import draw_network
 from relwb.workbench.widgets.draft import Draft
 from relwb.workbench.widgets.markup import paragraph, short, table, tile, tiles, trust
@@ -25,7 +26,7 @@ def indices(draft: Draft) -> Markup:
     return tiles(
         tile("SAIDI before, hours a year", short(before), trust(before)),
         tile("SAIDI after, hours a year", short(after), trust(after)),
-        tile("Change", figure, f"{count} new link{'s' * (count != 1)}"),
+        tile("Change", figure, counted(count, "new link")),
     )
 
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Hashable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import ipywidgets as ui
@@ -18,6 +17,7 @@ from relwb.core.network import Nodes
 from relwb.io.spreadsheet_text import csv_bytes
 from relwb.measures.saidi import SaidiEstimate
 from relwb.planning.candidates import CandidateLinks
+from relwb.workbench.analysis.inputs import load_network
 from relwb.workbench.widgets import plan_report
 from relwb.workbench.widgets.canvas import Canvas
 from relwb.workbench.widgets.draft import Draft, NewLink, Site
@@ -266,6 +266,5 @@ class Planner(Panel):
 def _named(network: nx.Graph | str | os.PathLike[str]) -> tuple[str, nx.Graph]:
     if not isinstance(network, str | os.PathLike):
         return "your network", network
-    if isinstance(network, str) and not Path(network).suffix and not Path(network).is_file():
-        return network, rw.datasets.load(network)
-    return Path(network).name, rw.read_network(network)
+    G = load_network(network)
+    return G.graph["name"], G

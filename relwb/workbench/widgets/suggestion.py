@@ -1,13 +1,12 @@
 """The link that the planner suggests next."""
 
-import warnings
 from collections.abc import Hashable
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from relwb.core.errors import AccuracyWarning, InputError
+from relwb.core.errors import InputError, collected_warnings
 from relwb.core.network import HOURS_PER_YEAR, Network
 from relwb.planning.ranking import rank_links
 from relwb.workbench.widgets.draft import EFFORT, Draft, NewLink
@@ -61,7 +60,7 @@ def suggest(draft: Draft, by: str) -> Suggestion:
     options: dict[str, Any] = {"cost": None if has_costs else 1, "by": by} | EFFORT
     if len(draft.graph) > MOST_NODES_IN_FULL:
         options["rtol"] = 1e-4  # Gains need far finer sweeps than SAIDI does.
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # `error` says it in one number.
+    with collected_warnings():  # `error` says it in one number.
         table = rank_links(draft.graph, entries, **options)
     table = table[table.gain > table.gain_error + 1e-12 * loss]
     if table.empty:
