@@ -1,6 +1,5 @@
 """Results in a file: a NumPy archive of plain arrays, with the name and the version of its format."""
 
-import os
 import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,10 +10,9 @@ from numpy.typing import NDArray
 
 from relwb.core.budget import Budget
 from relwb.core.errors import InputError, LimitError, out_of_reach
-from relwb.core.files import reading, replacing
+from relwb.core.files import FileName, reading, replacing
 
 Arrays = dict[str, NDArray[Any]]
-FileName = str | os.PathLike[str]
 Content = TypeVar("Content")
 
 _EXPANSION = 8  # from a file's arrays to all that is made of them

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from relwb.core.archive import Arrays, FileName, Format
+from relwb.core.archive import Arrays, Format
 from relwb.core.errors import InputError
-from relwb.core.files import checked_path
+from relwb.core.files import FileName, checked_path
 
 Result = TypeVar("Result")
 

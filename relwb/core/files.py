@@ -9,6 +9,8 @@ from typing import Any, BinaryIO
 
 from relwb.core.errors import InputError
 
+FileName = str | os.PathLike[str]
+
 
 def checked_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
@@ -17,7 +19,7 @@ def checked_path(path: Any) -> Path:
 
 
 @contextmanager
-def reading(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def reading(path: FileName) -> Iterator[BinaryIO]:
     try:
         file = checked_path(path).open("rb")
     except OSError as error:
@@ -27,7 +29,7 @@ def reading(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def replacing(path: FileName) -> Iterator[BinaryIO]:
     """Write a file whole or not at all: what was there stays until the new one is complete."""
     target = checked_path(path).resolve()
     draft = target.parent / f".{secrets.token_hex(8)}.part"

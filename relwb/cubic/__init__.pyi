@@ -12,10 +12,10 @@ from .contest import best_marked_structure as best_marked_structure
 from .generation import count as count
 from .generation import generate as generate
 from .generation import greatest_girth as greatest_girth
+from .girth_theorem import check_girth_theorem as check_girth_theorem
 from .listing import list_placements as list_placements
 from .loads import chain_loads as chain_loads
 from .marked import MarkedStructure as MarkedStructure
-from .minimal_cuts import check_girth_theorem as check_girth_theorem
 from .minimal_cuts import cut_sets as cut_sets
 from .minimal_cuts import smallest_nontrivial_cut as smallest_nontrivial_cut
 from .placement import Placement as Placement

@@ -13,18 +13,11 @@ import networkx as nx
 from relwb.core.checks import checked_integer
 from relwb.core.chunks import Crew
 from relwb.core.errors import InputError
-from relwb.core.files import checked_path
+from relwb.core.files import FileName, checked_path
 from relwb.core.pools import Executor
-from relwb.cubic.catalogue import (
-    COMPLETE_UP_TO,
-    LARGEST,
-    Entry,
-    from_graph6,
-    read_entries,
-    to_graph6,
-    write_entries,
-)
+from relwb.cubic.catalogue import COMPLETE_UP_TO, LARGEST, from_graph6, to_graph6
 from relwb.cubic.generation import generate, greatest_girth
+from relwb.cubic.storage import Entry, read_entries, write_entries
 from relwb.cubic.trees import is_tree_balanced
 from relwb.measures.polynomials import unreliability_polynomial
 
@@ -35,7 +28,7 @@ Batch = list[tuple[int, bytes]]  # each graph's girth, and the ends of its links
 
 
 def build_database(
-    path: str | os.PathLike[str],
+    path: FileName,
     *,
     max_nodes: int = LARGEST,
     workers: int | None = None,

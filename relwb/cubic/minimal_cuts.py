@@ -1,11 +1,10 @@
-"""Trivial and non-trivial cut sets, and the theorem that rests on them.
+"""Trivial and non-trivial cut sets.
 
 A minimal cut set splits a graph in two, and its *skeleton* is the smaller side. It is *trivial* if that
 is a tree. All cubic graphs of one size and girth have the same trivial cut sets below their girth.
 """
 
 import math
-from collections.abc import Iterable
 
 import networkx as nx
 import numpy as np
@@ -16,7 +15,6 @@ from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.checks import checked_integer
 from relwb.core.errors import InputError, LimitError, out_of_reach
 from relwb.core.network import Network
-from relwb.cubic.comparison import classes_near_zero
 from relwb.engine.bonds import MOST_NODES, smaller_sides
 from relwb.engine.union_find import is_connected
 
@@ -75,32 +73,3 @@ def smallest_nontrivial_cut(G: nx.Graph, *, time_limit: float | None = DEFAULT_T
         if not _cuts(network, size, budget)[2].all():
             return size
     return math.inf
-
-
-def check_girth_theorem(graphs: Iterable[nx.Graph]) -> pd.DataFrame:
-    """Theorem 3.6 on cubic graphs of one size: those with only trivial cuts of up to k links form A_k.
-
-    Returns
-    -------
-    A row for each k from 3 on for which there is such a graph: their number `only_trivial`, the size of
-    the class `in_class`, and whether the two sets are `equal`.
-
-    Examples
-    --------
-    >>> import relwb as rw
-    >>> check_girth_theorem(rw.cubic.generate(12)).to_numpy().tolist()
-    [[18, 18, True], [2, 2, True]]
-    """
-    members = list(graphs)
-    for place, G in enumerate(members):
-        network = Network(G)
-        if (np.bincount(network.ends.ravel(), minlength=len(network.nodes)) != 3).any():
-            raise InputError(f"Graph {place} is not cubic: each node needs exactly three links.")
-    classes, smallest = classes_near_zero(members), np.array([smallest_nontrivial_cut(G) for G in members])
-    rows = {}
-    for k in range(3, int(min(smallest.max(), len(classes)))):
-        only_trivial = np.flatnonzero(smallest > k).tolist()
-        rows[k] = len(only_trivial), len(classes[k]), only_trivial == classes[k]
-    return pd.DataFrame.from_dict(
-        rows, orient="index", columns=["only_trivial", "in_class", "equal"]
-    ).rename_axis("k")

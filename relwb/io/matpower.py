@@ -1,6 +1,5 @@
 """MATPOWER's case files."""
 
-import os
 import warnings
 from collections.abc import Callable
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from relwb.core.checks import Floats
 from relwb.core.errors import InputError
-from relwb.core.files import checked_path
+from relwb.core.files import FileName, checked_path
 from relwb.io.draft import Draft, Link
 from relwb.io.limits import file_content
 from relwb.io.matlab.script import Script
@@ -42,9 +41,7 @@ _REFERENCE, _ISOLATED = 3, 4
 _STATUS_COLUMNS = {"branch": 11, "dcline": 3}
 
 
-def read_matpower(
-    path: str | os.PathLike[str], *, backup_links: bool = True, encoding: str | None = None
-) -> nx.Graph:
+def read_matpower(path: FileName, *, backup_links: bool = True, encoding: str | None = None) -> nx.Graph:
     """The buses, branches and DC lines of a MATPOWER case file. Nothing in the file is run.
 
     Parameters
@@ -65,7 +62,7 @@ def read_matpower(
     return power_graph(draft_of_case(path, encoding), backup_links)
 
 
-def draft_of_case(path: str | os.PathLike[str], encoding: str | None = None) -> Draft:
+def draft_of_case(path: FileName, encoding: str | None = None) -> Draft:
     """The buses and links in the file's order."""
     name, file = str(path), checked_path(path)
     content = file_content(file)

@@ -9,7 +9,7 @@ import networkx as nx
 
 from relwb.core.checks import checked_choice, checked_flag
 from relwb.core.errors import InputError
-from relwb.core.files import checked_path
+from relwb.core.files import FileName, checked_path
 from relwb.core.naming import one_or_several
 from relwb.core.network import Nodes
 from relwb.io.delimited import read_table
@@ -35,7 +35,6 @@ from relwb.io.text import decoded_exactly, tidied
 if TYPE_CHECKING:
     from relwb.io.xlsx import Workbook
 
-FilePath = str | os.PathLike[str]
 
 _GRAPH_READERS = {
     "graphml": read_graphml,
@@ -48,10 +47,10 @@ _JSON_FORMATS = ("json", "geojson", "pandapower")
 
 
 def read_network(
-    path: FilePath | Mapping[str, Any],
+    path: FileName | Mapping[str, Any],
     *,
     format: str | None = None,
-    nodes: FilePath | None = None,
+    nodes: FileName | None = None,
     columns: Mapping[str, Column] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -98,9 +97,9 @@ def read_network(
 
 
 def _read(
-    path: FilePath | Mapping[str, Any],
+    path: FileName | Mapping[str, Any],
     format: str | None,
-    nodes: FilePath | None,
+    nodes: FileName | None,
     sheet: str | None,
     directed: bool | None,
     backup_links: bool,
@@ -166,7 +165,7 @@ def _workbook(name: str, content: bytes) -> "Workbook":
     return Workbook(name, content)
 
 
-def _workbook_draft(book: "Workbook", sheet: str | None, nodes: FilePath | None, options: Options) -> Draft:
+def _workbook_draft(book: "Workbook", sheet: str | None, nodes: FileName | None, options: Options) -> Draft:
     links = book.table("link", None if sheet is None else str(sheet), options)
     nodes = book.node_sheet(options) if nodes is None else nodes
     if isinstance(nodes, str) and (book.title(nodes) or not (Path(nodes).suffix or os.path.isfile(nodes))):
@@ -174,7 +173,7 @@ def _workbook_draft(book: "Workbook", sheet: str | None, nodes: FilePath | None,
     return _table_draft(links, None if nodes is None else _node_table(nodes, options), options)
 
 
-def _node_table(path: FilePath, options: Options) -> Table:
+def _node_table(path: FileName, options: Options) -> Table:
     file = checked_path(path)
     content = file_content(file)
     if format_of_bytes(file, content) == "xlsx":

@@ -10,7 +10,7 @@ import networkx as nx
 
 from relwb.core.checks import checked_choice
 from relwb.core.errors import InputError
-from relwb.core.files import checked_path, replacing
+from relwb.core.files import FileName, checked_path, replacing
 from relwb.io.export import Cells, Export
 from relwb.io.formats import node_table_beside
 from relwb.io.graphml import graphml_bytes
@@ -21,10 +21,10 @@ _FORMATS = ("csv", "graphml")
 
 def write_network(
     G: nx.Graph,
-    path: str | os.PathLike[str],
+    path: FileName,
     *,
     format: str | None = None,
-    nodes: str | os.PathLike[str] | None = None,
+    nodes: FileName | None = None,
 ) -> None:
     """Write a network as CSV or GraphML, so that `read_network` gives it back.
 
@@ -71,7 +71,7 @@ def write_network(
             file.flush()
 
 
-def _csv_files(export: Export, target: Path, nodes: str | os.PathLike[str] | None) -> dict[Path, bytes]:
+def _csv_files(export: Export, target: Path, nodes: FileName | None) -> dict[Path, bytes]:
     direction = {"directed": True} if export.is_directed else {}
     links = [((u, v), cells | direction) for u, v, cells in export.link_cells(is_typed=False)]
     files = {target: _table(["u", "v"], links)}

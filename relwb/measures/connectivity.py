@@ -6,10 +6,10 @@ from collections.abc import Set
 import networkx as nx
 import numpy as np
 
-from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.errors import InputError
 from relwb.core.estimate import Estimate, exactly
+from relwb.core.files import FileName
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.core.pools import Executor
 from relwb.engine.certify import DEFAULT_RTOL, Effort, certify

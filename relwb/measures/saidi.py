@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 
-from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT
 from relwb.core.checks import Floats
 from relwb.core.errors import InputError, warn_of_accuracy
 from relwb.core.estimate import Estimate, approximately, quotient, within
+from relwb.core.files import FileName
 from relwb.core.network import HOURS_PER_YEAR, Network, Nodes, Values
 from relwb.core.pools import Executor
 from relwb.engine.certify import Effort

@@ -6,11 +6,11 @@ import networkx as nx
 import numpy as np
 
 from relwb.core.adjacency import Adjacency
-from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.checks import checked_choice, checked_integer
 from relwb.core.chunks import Crew
 from relwb.core.errors import out_of_reach
+from relwb.core.files import FileName
 from relwb.core.network import Network
 from relwb.core.pools import Executor
 from relwb.core.seeds import checked_seed

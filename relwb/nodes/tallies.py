@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from relwb.core.adjacency import Adjacency
-from relwb.core.archive import FileName
 from relwb.core.budget import Budget
 from relwb.core.checkpoint import Checkpoint
 from relwb.core.checks import Floats
 from relwb.core.chunks import Crew
 from relwb.core.errors import warn_of_accuracy
+from relwb.core.files import FileName
 from relwb.core.network import Indices
 from relwb.engine import kept_apart, permutations
 from relwb.engine.random import Stream, stream

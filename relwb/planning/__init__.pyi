@@ -1,9 +1,9 @@
 from . import formulas as formulas
 from . import grids as grids
+from .auditing import Audit as Audit
+from .auditing import audit as audit
 from .candidates import candidate_links as candidate_links
 from .cut_risks import risks as risks
-from .design_rules import Audit as Audit
-from .design_rules import audit as audit
 from .differences import risk_differences as risk_differences
 from .from_scratch import design_network as design_network
 from .from_scratch import short_ring as short_ring

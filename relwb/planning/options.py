@@ -7,10 +7,10 @@ from functools import partial
 import networkx as nx
 import numpy as np
 
-from relwb.core.archive import FileName
 from relwb.core.checkpoint import Checkpoint
 from relwb.core.checks import Floats
 from relwb.core.chunks import ALONE, Crew
+from relwb.core.files import FileName
 from relwb.core.network import Indices, Network, Nodes, Values
 from relwb.engine.certify import Effort
 from relwb.measures.supply import SupplyModel

@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT
 from relwb.core.checks import checked_choice
 from relwb.core.chunks import Crew
+from relwb.core.files import FileName
 from relwb.core.network import Indices, Nodes, Values
 from relwb.core.pools import Executor
 from relwb.engine.certify import DEFAULT_RTOL, Effort

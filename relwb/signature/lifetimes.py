@@ -1,11 +1,10 @@
-"""The components' lifetimes: from them to weights on a signature's cells, and to integrals over time."""
+"""From the components' lifetimes to weights on a signature's cells."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.integrate import quad_vec
+from numpy.typing import ArrayLike
 
 from relwb.core.binomial import binomial_window
 from relwb.core.checks import Floats, checked_floats, is_mapping
@@ -16,8 +15,7 @@ from relwb.core.sides import Sides
 Lifetimes = Any
 
 _CELLS_AT_ONCE = 1 << 22
-_RTOL, _NEGLIGIBLE, _ROUNDING = 1e-11, 1e-15, 1e-9
-_STRIDE, _LONGEST = math.log(100), math.log(1e300)  # in the logarithm of time
+_ROUNDING = 1e-9
 
 
 def checked_lifetimes(lifetimes: Lifetimes, classes: int) -> list[Any]:
@@ -33,6 +31,10 @@ def checked_lifetimes(lifetimes: Lifetimes, classes: int) -> list[Any]:
                 "scipy.stats.expon(scale=10), or a function that gives the probability of surviving a time."
             )
     return given
+
+
+def checked_times(t: ArrayLike) -> Floats:
+    return checked_floats(np.ravel(np.asarray(t, object)).tolist(), lambda _: "t")
 
 
 def _survival(lifetime: Any, times: Floats, kind: int) -> Sides:
@@ -96,36 +98,3 @@ def weighted_sums(tables: Floats, lifetimes: list[Any], times: Floats) -> Floats
             sums = np.einsum("...lt,tl->...t", sums, weights.pop())
         results.append(sums)
     return np.concatenate(results, axis=-1)
-
-
-def integral_over_time(values: Callable[[float], Floats]) -> tuple[Floats, bool]:
-    """Of functions that are at most a few units, from 0 to infinity, and whether quadrature converged.
-
-    The unit of time is unknown, so the integral runs over its logarithm, outwards from 1.
-    """
-
-    def integrand(log_time: float) -> Floats:
-        return math.exp(log_time) * values(math.exp(log_time))
-
-    total, converged = 0 * integrand(0.0), True
-    for stride in (_STRIDE, -_STRIDE):
-        start = 0.0
-        while abs(start) < _LONGEST:
-            ends = sorted([start, start + stride])
-            piece, _, info = quad_vec(
-                integrand,
-                *ends,
-                epsabs=max(_RTOL * total.flat[0], 1e-300),
-                epsrel=_RTOL,
-                norm="max",  # Squares overflow under a heavy tail.
-                limit=400,
-                full_output=True,
-            )
-            total, converged, start = total + piece, converged and info.status != 1, start + stride
-            rest = integrand(start) if stride > 0 else np.full_like(total, math.exp(start))
-            if (rest <= _NEGLIGIBLE * total.flat[0]).all():
-                break
-        else:
-            if stride > 0:  # A tail that has not faded by 1e300 never will.
-                total[rest > _RTOL * total] = math.inf
-    return total, converged

@@ -2,7 +2,6 @@
 
 import html
 import math
-import os
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -12,14 +11,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from relwb.core.checks import Floats, checked_floats
+from relwb.core.checks import Floats
 from relwb.core.errors import InputError, warn_of_accuracy
 from relwb.core.estimate import Estimate, Guarantee, approximately, exactly
+from relwb.core.files import FileName
 from relwb.core.intervals import limits_of_sums
 from relwb.core.sides import Sides
 from relwb.signature import storage
 from relwb.signature.exact import all_sets
-from relwb.signature.lifetimes import Lifetimes, checked_lifetimes, integral_over_time, weighted_sums
+from relwb.signature.lifetimes import Lifetimes, checked_lifetimes, checked_times, weighted_sums
+from relwb.signature.quadrature import integral_over_time
 
 
 class Signature:
@@ -99,7 +100,7 @@ class Signature:
 
     def _at(self, t: ArrayLike, lifetimes: Lifetimes, side: int) -> Floats:
         """The value, the lower end and the upper end, each in the shape of t."""
-        times = checked_floats(np.ravel(np.asarray(t, object)).tolist(), lambda _: "t")
+        times = checked_times(t)
         sums = weighted_sums(self._tables, checked_lifetimes(lifetimes, len(self.sizes)), times)
         value, worst, best = (sides[side] for sides in self._value_and_limits(sums))
         return np.minimum([value, best, worst] if side else [value, worst, best], 1).reshape(3, *np.shape(t))
@@ -179,12 +180,12 @@ class Signature:
         rows = pd.MultiIndex.from_product(down) if len(down) > 1 else down[0]
         return pd.DataFrame(self.phi.reshape(len(rows), -1), rows, across)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FileName) -> None:
         """Write it to a file, whole or not at all. The format is in docs/signatures.md."""
         storage.write(path, self._working, self.samples, self.method)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Signature":
+    def load(cls, path: FileName) -> "Signature":
         """Read what `save` wrote. Nothing in the file is executed."""
         return cls(*storage.read(path))
 

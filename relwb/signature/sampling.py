@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from relwb.core.archive import FileName
 from relwb.core.budget import Budget
 from relwb.core.checkpoint import Checkpoint
 from relwb.core.chunks import Crew
 from relwb.core.errors import InputError
+from relwb.core.files import FileName
 from relwb.core.network import Indices
 from relwb.engine.primitives import EMPTY
 from relwb.engine.random import stream

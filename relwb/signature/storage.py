@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from relwb.core.archive import Arrays, FileName, Format
+from relwb.core.archive import Arrays, Format
+from relwb.core.files import FileName
 from relwb.signature.exact import all_sets
 
 _FORMAT = Format("relwb survival signature", 1, "a saved signature")

@@ -9,11 +9,11 @@ import networkx as nx
 import numpy as np
 
 from relwb.core.adjacency import reachable
-from relwb.core.archive import FileName
 from relwb.core.budget import DEFAULT_TIME_LIMIT, Budget
 from relwb.core.checks import checked_choice, checked_float, checked_integer
 from relwb.core.chunks import Crew
 from relwb.core.errors import InputError, out_of_reach, warn_of_accuracy, warn_user
+from relwb.core.files import FileName
 from relwb.core.network import Nodes
 from relwb.core.pools import Executor
 from relwb.core.seeds import checked_seed

@@ -12,6 +12,7 @@ links.
 
 from relwb.topologies.interconnects import fat_tree, hyperx, lattice, torus
 from relwb.topologies.pendants import complete_with_pendant, star_with_pendant
+from relwb.topologies.subdivision import subdivide
 from relwb.topologies.supply import (
     baran_wu,
     binary_tree,
@@ -23,7 +24,6 @@ from relwb.topologies.supply import (
     ring,
     rings,
     star,
-    subdivide,
 )
 
 __all__ = [

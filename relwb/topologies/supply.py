@@ -1,17 +1,14 @@
 """Supply networks, each with its `sources`. Here n counts the consumers, 1 to n; the source is node 0."""
 
-import cmath
 import math
 from collections.abc import Iterable
-from itertools import count, pairwise
+from itertools import pairwise
 
 import networkx as nx
-import numpy as np
 
 from relwb import datasets
 from relwb.core.checks import checked_flag, checked_integer
 from relwb.core.errors import InputError
-from relwb.core.network import Network, has_positions
 from relwb.topologies.points import Point, placed, polar
 
 
@@ -140,49 +137,6 @@ def moebius_ladder(k: int) -> nx.Graph:
     return _ladder(k, pairwise([*range(2 * k), 0]))
 
 
-def subdivide(structure: nx.Graph, nodes_per_chain: int | Iterable[int]) -> nx.Graph:
-    """A new network, in which each edge of a structure graph has become a chain.
-
-    The hubs keep their labels and attributes, and the new nodes take the lowest whole numbers that are
-    free. If all hubs have a `pos`, so do the new nodes: parallel chains bow apart, and a loop is a circle.
-
-    Parameters
-    ----------
-    nodes_per_chain : the number of nodes to put on every edge, or one for each of ``structure.edges``.
-
-    Examples
-    --------
-    >>> list(subdivide(path(2), [0, 2]).edges)
-    [(0, 1), (1, 3), (2, 4), (3, 4)]
-    """
-    network, edges = Network(structure), list(structure.edges())
-    given = list(nodes_per_chain) if isinstance(nodes_per_chain, Iterable) else [nodes_per_chain] * len(edges)
-    sizes = [checked_integer(size, "An entry of nodes_per_chain") for size in given]
-    if len(sizes) != len(edges):
-        raise InputError(f"nodes_per_chain has {len(sizes)} entries, but there are {len(edges)} edges.")
-    points = network.positions(np.arange(len(structure))) @ [1, 1j] if has_positions(structure) else None
-    graph = nx.MultiGraph()
-    graph.graph.update(structure.graph)
-    graph.add_nodes_from(structure.nodes(data=True))
-    labels = (label for label in count() if label not in structure)
-    bundles: dict[tuple[object, object], list[int]] = {}
-    for edge, size in zip(edges, sizes, strict=True):
-        bundles.setdefault(edge, []).append(size)
-    for (u, v), bundle in bundles.items():
-        # The shortest chain takes the middle, as a single link cannot bow.
-        lanes = sorted(range(len(bundle)), key=lambda lane: abs(2 * lane + 1 - len(bundle)))
-        for size, lane in zip(sorted(bundle), lanes, strict=True):
-            nodes = [next(labels) for _ in range(size)]
-            nx.add_path(graph, [u, *nodes, v])
-            if points is not None:
-                start, end = points[network.index[u]], points[network.index[v]]
-                for place, node in enumerate(nodes, 1):
-                    point = _on_chain(start, end, place / (size + 1), (lane + 0.5) / len(bundle))
-                    graph.nodes[node]["pos"] = (float(point.real), float(point.imag))
-    simple = nx.Graph(graph)
-    return simple if simple.number_of_edges() == graph.number_of_edges() else graph
-
-
 def grid(rows: int, columns: int) -> nx.Graph:
     """A square lattice with nodes ``(row, column)``, fed from the corner ``(0, 0)``.
 
@@ -224,13 +178,6 @@ def baran_wu(ties: bool = True) -> nx.Graph:
 
 def _consumers(n: int) -> int:
     return checked_integer(n, "n, the number of consumers,", at_least=1)
-
-
-def _on_chain(start: complex, end: complex, share: float, lane: float) -> complex:
-    """The point that share of the way along. Lanes run from 0 to 1, and the middle one is straight."""
-    if start == end:
-        return start + (1 - cmath.rect(1, math.tau * share)) * cmath.rect(0.25, math.tau * lane)
-    return start + (end - start) * complex(share, 1.2 * (lane - 0.5) * math.sin(math.pi * share))
 
 
 def _ladder(k: int, rails: Iterable[tuple[int, int]]) -> nx.Graph:

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from relwb.core.checks import checked_floats, checked_integer
+from relwb.core.checks import checked_integer
 from relwb.core.errors import InputError
-from relwb.signature.lifetimes import Lifetimes
+from relwb.signature.lifetimes import Lifetimes, checked_times
 from relwb.signature.result import Signature
 
 
@@ -60,7 +60,7 @@ def draw_reliability(
     signature: Signature, t: ArrayLike, lifetimes: Lifetimes, *, ax: Axes | None = None, **line: Any
 ) -> Axes:
     """The reliability over the times t, with its band. `line` is passed to matplotlib's ``plot``."""
-    times = np.sort(checked_floats(np.ravel(np.asarray(t, object)).tolist(), lambda _: "t"))
+    times = np.sort(checked_times(t))
     ax = ax or plt.subplots()[1]
     (drawn,) = ax.plot(times, _checked(signature).reliability(times, lifetimes), **line)
     if signature.guarantee == "confidence":

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from relwb.core.archive import FileName
 from relwb.core.budget import Budget
 from relwb.core.checkpoint import Checkpoint
 from relwb.core.checks import Floats
 from relwb.core.chunks import Crew
 from relwb.core.estimate import Estimate
+from relwb.core.files import FileName
 from relwb.core.intervals import relative_margin
 from relwb.core.progress import Progress
 from relwb.engine.problem import Problem

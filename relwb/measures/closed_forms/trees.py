@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from relwb.core.errors import InputError
 from relwb.core.naming import Link
 from relwb.core.network import Nodes
+from relwb.measures.closed_forms.fed_network import FedNetwork
 from relwb.measures.closed_forms.quantities import (
-    FedNetwork,
     Quantity,
     labelled,
     last_order,

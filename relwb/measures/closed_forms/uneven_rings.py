@@ -12,8 +12,8 @@ import numpy as np
 
 from relwb.core.errors import InputError
 from relwb.core.network import Nodes
+from relwb.measures.closed_forms.fed_network import FedNetwork
 from relwb.measures.closed_forms.quantities import (
-    FedNetwork,
     Quantity,
     labelled,
     unwrapped,

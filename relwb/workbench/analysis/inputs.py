@@ -8,12 +8,12 @@ import networkx as nx
 
 import relwb as rw
 from relwb.core.errors import InputError
-from relwb.core.files import checked_path
+from relwb.core.files import FileName, checked_path
 from relwb.datasets.grids import ALIASES
 from relwb.io.names import by_text, find_node, suggestion
 
 
-def load_network(name: str | os.PathLike[str], **reading: Any) -> nx.Graph:
+def load_network(name: FileName, **reading: Any) -> nx.Graph:
     """The network in a file or, if there is no such file, the data set of that name.
 
     `reading` holds options of `rw.read_network`. A data set takes `directed` and `backup_links` alone.
@@ -34,7 +34,7 @@ def load_network(name: str | os.PathLike[str], **reading: Any) -> nx.Graph:
     return G
 
 
-def is_data_set(name: str | os.PathLike[str]) -> bool:
+def is_data_set(name: FileName) -> bool:
     return name in _data_sets() and not os.path.isfile(name)
 
 

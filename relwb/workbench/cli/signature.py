@@ -58,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("--save and --checkpoint name the same file. Give each its own.")
     from relwb.core.pools import cluster_at
     from relwb.signature.survival import survival_signature
-    from relwb.workbench.analysis import systems
+    from relwb.workbench.analysis import signature_report, systems
     from relwb.workbench.analysis.inputs import load_network
 
     G = load_network(options.file, **shared.reading_options(options))
@@ -82,9 +82,9 @@ def run(options: argparse.Namespace) -> int:
         with replacing(path) as file:
             file.write(signature.to_frame().to_csv(index=False).encode())
     if options.json:
-        show_json(systems.as_record(system, signature, options.at_least, options.seed))
+        show_json(signature_report.as_record(system, signature, options.at_least, options.seed))
         return 0
-    show("\n\n".join(map(repr, systems.sections(system, signature, options.at_least))))
+    show("\n\n".join(map(repr, signature_report.sections(system, signature, options.at_least))))
     if path:
         show(f"\nThe signature is in {printable(options.save)}")
     return 0

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 import relwb as rw
 from relwb.core.errors import InputError
-from relwb.core.files import replacing
+from relwb.core.files import FileName, replacing
 from relwb.core.network import Nodes
 from relwb.io.spreadsheet_text import csv_bytes
 from relwb.measures.saidi import SaidiEstimate
@@ -53,7 +53,7 @@ class Planner(Panel):
 
     def __init__(
         self,
-        network: nx.Graph | str | os.PathLike[str] = "baran_wu",
+        network: nx.Graph | FileName = "baran_wu",
         sources: Nodes = None,
         *,
         p_fail: float | None = None,
@@ -130,7 +130,7 @@ class Planner(Panel):
         """The plan: a row for each new link, with SAIDI in hours a year before and after it."""
         return self._current.steps()
 
-    def export(self, path: str | os.PathLike[str]) -> None:
+    def export(self, path: FileName) -> None:
         """Write `to_frame` as CSV, whole or not at all. No label can run as a spreadsheet formula."""
         steps = self.to_frame()
         rows = steps.astype(object).where(steps.notna(), None).itertuples(index=False)
@@ -263,7 +263,7 @@ class Planner(Panel):
         plan_report.paint(self._current, figure)
 
 
-def _named(network: nx.Graph | str | os.PathLike[str]) -> tuple[str, nx.Graph]:
+def _named(network: nx.Graph | FileName) -> tuple[str, nx.Graph]:
     if not isinstance(network, str | os.PathLike):
         return "your network", network
     G = load_network(network)
