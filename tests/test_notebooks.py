@@ -3,8 +3,8 @@ import re
 import pytest
 
 from relwb.core.shipped import shipped_folder
-from relwb.workbench.runner import code_cells, read_notebook, read_outcome, run_notebook
-from relwb.workbench.series import claims_page
+from relwb.workbench.series.contents import claims_page
+from relwb.workbench.series.runner import code_cells, read_notebook, read_outcome, run_notebook
 
 FOLDER = shipped_folder("notebooks")
 NOTEBOOKS = sorted(FOLDER.glob("[0-9]*.ipynb"))

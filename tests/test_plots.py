@@ -10,9 +10,9 @@ from matplotlib.text import Text
 
 import relwb as rw
 from relwb.workbench import Figures, draw_network, start_notebook, use_style
-from relwb.workbench.coloring import NO_VALUE
-from relwb.workbench.layout import positions
-from relwb.workbench.style import VALUE_COLORS
+from relwb.workbench.plots.coloring import NO_VALUE
+from relwb.workbench.plots.layout import positions
+from relwb.workbench.plots.style import VALUE_COLORS
 
 LOW, HIGH, GREY = VALUE_COLORS(0.0), VALUE_COLORS(1.0), to_rgba(NO_VALUE)
 

@@ -9,9 +9,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 import relwb as rw
 from relwb.workbench import cli
-from relwb.workbench.cleaning import clean
-from relwb.workbench.runner import NotebookError, run_notebook
-from relwb.workbench.series import select
+from relwb.workbench.series.cleaning import clean
+from relwb.workbench.series.contents import select
+from relwb.workbench.series.runner import NotebookError, run_notebook
 
 PARAMETERS = 'profile = "quick"\nseed = 7\nfigure_dir = None'
 START = (

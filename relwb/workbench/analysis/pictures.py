@@ -11,8 +11,8 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from relwb.core.network import HOURS_PER_YEAR
 from relwb.workbench.analysis.result import Analysis
-from relwb.workbench.drawing import draw_network
-from relwb.workbench.layout import positions
+from relwb.workbench.plots.drawing import draw_network
+from relwb.workbench.plots.layout import positions
 
 MOST_NODES = 50_000
 _MOST_MARKS, _LONGEST_NAME = 10, 24

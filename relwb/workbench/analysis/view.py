@@ -8,7 +8,7 @@ from relwb.workbench.analysis.pictures import MOST_NODES, Pictures
 from relwb.workbench.analysis.record import as_record
 from relwb.workbench.analysis.result import Analysis
 from relwb.workbench.analysis.wording import sections
-from relwb.workbench.figures import Figures
+from relwb.workbench.plots.figures import Figures
 from relwb.workbench.sections import Section
 
 RECORD_KEY = "relwb_analysis"

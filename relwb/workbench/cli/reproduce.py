@@ -28,7 +28,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "--update runs the full profile with each notebook's own seed. Drop the other option."
         )
-    from relwb.workbench.reproduce import reproduce
+    from relwb.workbench.series.reproduce import reproduce
 
     profile = options.profile or ("full" if options.update else "quick")
     folder, out = shipped_folder("notebooks"), options.out.expanduser()

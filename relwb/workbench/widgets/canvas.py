@@ -12,10 +12,10 @@ from matplotlib.colors import to_hex
 
 from relwb.core.checks import Floats
 from relwb.core.naming import Link
-from relwb.workbench.coloring import Coloring
-from relwb.workbench.drawing import PLAIN
-from relwb.workbench.parts import Parts
-from relwb.workbench.style import COLORS, VALUE_COLORS
+from relwb.workbench.plots.coloring import Coloring
+from relwb.workbench.plots.drawing import PLAIN
+from relwb.workbench.plots.parts import Parts
+from relwb.workbench.plots.style import COLORS, VALUE_COLORS
 from relwb.workbench.widgets.markup import short
 
 _COLORS = {

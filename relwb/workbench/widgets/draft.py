@@ -17,7 +17,7 @@ from relwb.core.network import HOURS_PER_YEAR, Network, Nodes, has_positions, ow
 from relwb.measures.saidi import SaidiEstimate, saidi
 from relwb.planning.candidates import CandidateLinks, Candidates
 from relwb.planning.cut_risks import risks
-from relwb.workbench.layout import positions
+from relwb.workbench.plots.layout import positions
 from relwb.workbench.widgets.panel import TIME_LIMIT
 
 EFFORT: dict[str, Any] = {"method": "bounds", "rtol": 1e-6, "time_limit": TIME_LIMIT}

@@ -15,9 +15,9 @@ from relwb.core.errors import InputError, LimitError
 from relwb.core.network import Network
 from relwb.nodes.curve import Curve
 from relwb.nodes.reliability import node_reliability
-from relwb.workbench.curves import draw_curve
-from relwb.workbench.drawing import draw_network
-from relwb.workbench.style import COLORS
+from relwb.workbench.plots.curves import draw_curve
+from relwb.workbench.plots.drawing import draw_network
+from relwb.workbench.plots.style import COLORS
 from relwb.workbench.widgets.families import FAMILIES
 from relwb.workbench.widgets.markup import table, trust
 from relwb.workbench.widgets.panel import (

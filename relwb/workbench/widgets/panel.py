@@ -14,7 +14,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from relwb.core.errors import AccuracyWarning, InputError, LimitError
-from relwb.workbench.style import STYLE
+from relwb.workbench.plots.style import STYLE
 from relwb.workbench.widgets.markup import paragraph
 
 TIME_LIMIT = 5.0  # seconds for one computation, after which a widget shows what it has

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from relwb.core.network import HOURS_PER_YEAR, Network
 from relwb.core.words import counted
-from relwb.workbench.drawing import draw_network
+from relwb.workbench.plots.drawing import draw_network
 from relwb.workbench.widgets.draft import Draft
 from relwb.workbench.widgets.markup import paragraph, short, table, tile, tiles, trust
 

@@ -16,8 +16,8 @@ from relwb.core.estimate import Estimate
 from relwb.signature import instances
 from relwb.signature.result import Signature
 from relwb.signature.survival import survival_signature
-from relwb.workbench.signatures import draw_signature
-from relwb.workbench.style import COLORS
+from relwb.workbench.plots.signatures import draw_signature
+from relwb.workbench.plots.style import COLORS
 from relwb.workbench.widgets.markup import paragraph, short, tile, tiles, trust
 from relwb.workbench.widgets.panel import (
     LABEL,

@@ -15,11 +15,11 @@ from matplotlib.lines import Line2D
 from relwb.core.checks import checked_positive
 from relwb.core.errors import InputError
 from relwb.core.naming import stated_nodes
-from relwb.workbench.coloring import NO_VALUE, Coloring
-from relwb.workbench.labels import place_labels
-from relwb.workbench.layout import positions
-from relwb.workbench.parts import Parts, Values
-from relwb.workbench.style import COLORS
+from relwb.workbench.plots.coloring import NO_VALUE, Coloring
+from relwb.workbench.plots.labels import place_labels
+from relwb.workbench.plots.layout import positions
+from relwb.workbench.plots.parts import Parts, Values
+from relwb.workbench.plots.style import COLORS
 
 PLAIN, HIGHLIGHT = "#707880", COLORS["blue"]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from relwb.core.errors import InputError
-from relwb.workbench.claim_table import VERDICTS, as_markdown, claims_table, markdown_table, tally
-from relwb.workbench.runner import Outcome
+from relwb.workbench.series.claim_table import VERDICTS, as_markdown, claims_table, markdown_table, tally
+from relwb.workbench.series.runner import Outcome
 
 
 def select(folder: Path, names: Sequence[str]) -> list[Path]:

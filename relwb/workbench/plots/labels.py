@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from relwb.workbench.style import COLORS
+from relwb.workbench.plots.style import COLORS
 
 FONT_SIZE = 9
 DIRECTIONS = np.exp(1j * np.pi * (1 / 4 + np.arange(16) / 8))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode, from_dict
 
-from relwb.workbench.runner import NotebookError, code_cells
+from relwb.workbench.series.runner import NotebookError, code_cells
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 METADATA = {

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from relwb.workbench.comparison import plain
+from relwb.workbench.series.comparison import plain
 
 ENTRIES_SHOWN = 10
 LINE_LENGTH = 90

@@ -6,8 +6,8 @@ from typing import Any, Literal, TypedDict, Unpack
 from numpy.typing import ArrayLike
 
 from relwb.core.errors import InputError
-from relwb.workbench.claim_table import Claim, claims_table, describe
-from relwb.workbench.comparison import Tolerance, agrees, holds_floats, holds_nan, plain
+from relwb.workbench.series.claim_table import Claim, claims_table, describe
+from relwb.workbench.series.comparison import Tolerance, agrees, holds_floats, holds_nan, plain
 
 METADATA_KEY = "relwb_claims"
 UNDECIDED = "a NaN, wide bounds or an expression that will not simplify leaves the comparison open"

@@ -5,9 +5,9 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 from relwb.core.checks import checked_choice
-from relwb.workbench.claims import Claims
-from relwb.workbench.figures import Figures
-from relwb.workbench.style import use_style
+from relwb.workbench.plots.figures import Figures
+from relwb.workbench.plots.style import use_style
+from relwb.workbench.series.claims import Claims
 
 
 def start_notebook(profile: str, seed: int, figure_dir: str | Path | None) -> tuple[Claims, Figures]:

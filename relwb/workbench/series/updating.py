@@ -5,9 +5,9 @@ from pathlib import Path
 import nbformat
 
 from relwb.core.files import replacing
-from relwb.workbench.cleaning import clean
-from relwb.workbench.runner import NotebookError, Outcome, read_notebook, read_outcome
-from relwb.workbench.series import claims_page, select
+from relwb.workbench.series.cleaning import clean
+from relwb.workbench.series.contents import claims_page, select
+from relwb.workbench.series.runner import NotebookError, Outcome, read_notebook, read_outcome
 
 
 def update_checkout(checkout: Path, originals: dict[Path, bytes], out: Path) -> list[str]:

@@ -10,10 +10,10 @@ from relwb.core.chunks import Crew
 from relwb.core.errors import InputError
 from relwb.core.files import replacing
 from relwb.core.pools import fitting_processes
-from relwb.workbench.claim_table import tally
-from relwb.workbench.runner import run_notebooks
-from relwb.workbench.series import claims_page, select
-from relwb.workbench.updating import update_checkout
+from relwb.workbench.series.claim_table import tally
+from relwb.workbench.series.contents import claims_page, select
+from relwb.workbench.series.runner import run_notebooks
+from relwb.workbench.series.updating import update_checkout
 
 MARKER = ".relwb-output"
 _MOST_AT_ONCE = 4  # by default. Each notebook also samples on all cores.

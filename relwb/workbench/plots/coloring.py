@@ -6,7 +6,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize, to_rgba_array
 
 from relwb.core.errors import InputError
-from relwb.workbench.style import VALUE_COLORS
+from relwb.workbench.plots.style import VALUE_COLORS
 
 NO_VALUE = "#c4c8cc"
 DECADES = 12  # A log scale that spans more would give all the values that matter one colour.

@@ -20,8 +20,8 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from relwb.core.pools import fresh_processes
-from relwb.workbench.claim_table import Claim
-from relwb.workbench.claims import METADATA_KEY
+from relwb.workbench.series.claim_table import Claim
+from relwb.workbench.series.claims import METADATA_KEY
 
 PARAMETERS = ("profile", "seed", "figure_dir")
 

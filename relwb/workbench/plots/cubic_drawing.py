@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from relwb.cubic.rings import covering_rings
-from relwb.workbench.layout import positions
+from relwb.workbench.plots.layout import positions
 
 
 def cubic_layout(G: nx.Graph) -> dict[Hashable, tuple[float, float]]:

@@ -1,0 +1,1 @@
+"""Drawings of networks, curves and signatures, in one style."""

@@ -1,0 +1,1 @@
+"""The series of notebooks: their claims, and how they are run and committed."""
