@@ -220,6 +220,7 @@ def test_a_huge_table_is_refused_with_its_size():
         ((0, 4, [[1, 9]]), {}, "names 9, which is neither"),
         ((0, 4, [[(0, 4)]]), {}, "neither a node nor a link"),
         ((0, 4, [[{1}]]), {}, "neither a node nor a link"),
+        ((0, 4, [[{1, 2}]]), {}, "neither a node nor a link"),
         ((9, 4, [[1]]), {}, "source 9 is not a node"),
         ((0, 9, [[1]]), {}, "target 9 is not a node"),
         ((0, 0, [[1]]), {}, "both the source and a target"),

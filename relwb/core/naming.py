@@ -1,6 +1,6 @@
 """How users name nodes and links."""
 
-from collections.abc import Container, Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable, Set
 from typing import Any
 
 import networkx as nx
@@ -33,7 +33,9 @@ class LinkNames:
 
     def numbers(self, name: Any) -> list[int]:
         """Empty for anything that names no link."""
+        if isinstance(name, str | Set):  # A set has no first end.
+            return []
         try:
-            return [] if isinstance(name, str) else self._numbers.get(tuple(name), [])
+            return self._numbers.get(tuple(name), [])
         except TypeError:
             return []

@@ -25,7 +25,7 @@ def subdivide(structure: nx.Graph, nodes_per_chain: int | Iterable[int]) -> nx.G
 
     Examples
     --------
-    >>> list(subdivide(path(2), [0, 2]).edges)
+    >>> list(subdivide(nx.path_graph(3), [0, 2]).edges)
     [(0, 1), (1, 3), (2, 4), (3, 4)]
     """
     network, edges = Network(structure), list(structure.edges())
