@@ -2,15 +2,17 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 import networkx as nx
 
-from relwb.io import pajek
+from relwb.io import cells, pajek
 from relwb.io.delimited import read_table
 from relwb.io.options import Options
+from relwb.io.problems import shown
+from relwb.io.table import Row, Table
 
 _ADD_EDGE = re.compile(r"addEdge\s*\(\s*(\d+)\s*,\s*(\d+)\s*\)")
-_NODE_NUMBER = re.compile(r"(\d+)(?:\.0*)?")
 
 
 def decoded(content: bytes) -> str:
@@ -30,13 +32,16 @@ def read_arcs(text: str) -> nx.DiGraph:
 
 
 def _table_arcs(text: str) -> list[tuple[int, int]]:
-    table, arcs = read_table("the file", text, "link", Options()), []
-    for row in table.rows:
-        u, v = (_NODE_NUMBER.fullmatch(row.cells.get(table.labels[end], "")) for end in "uv")
-        if not (u and v):
-            raise ValueError(f"line {row.number} must give two node numbers")
-        arcs.append((int(u[1]), int(v[1])))
-    return arcs
+    table = read_table("the file", text, "link", Options())
+    return [(_node_number(table, row, "u"), _node_number(table, row, "v")) for row in table.rows]
+
+
+def _node_number(table: Table, row: Row, end: str) -> int:
+    cell = row.cells.get(table.labels[end], "")
+    with suppress(ValueError):
+        if (number := cells.number(cell, table.usual_decimal)[0]) == int(number):
+            return int(number)
+    raise ValueError(f"line {row.number} has {shown(cell)} in place of a node's number")
 
 
 def read_pajek(text: str) -> nx.Graph:
