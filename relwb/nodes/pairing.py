@@ -141,9 +141,9 @@ class _Ties:
 
     def draw(self, buckets: _Buckets, random: Generator) -> Pair:
         totals = list(accumulate(self.weights))
-        node, cost = self.groups[bisect(totals, random.integers(totals[-1]))]
+        node, cost = self.groups[bisect(totals, _below(random, totals[-1]))]
         while True:
-            other = buckets.members[cost][random.integers(len(buckets.members[cost]))]
+            other = buckets.members[cost][_below(random, len(buckets.members[cost]))]
             if buckets.are_strangers(node, other):
                 return node, other
 
@@ -162,7 +162,7 @@ def _cheapest_pair(buckets: _Buckets, random: Generator) -> Pair:
         # with the ties. A guess that hits is uniform, and so is the count that follows if all miss.
         rivals = sum(ties.weights) if 2 * cost == ties.total else 0
         for _ in range(len(members) - 1):
-            if rivals and random.integers(rivals + len(members) * (len(members) - 1)) < rivals:
+            if rivals and _below(random, rivals + len(members) * (len(members) - 1)) < rivals:
                 return ties.draw(buckets, random)
             if buckets.are_strangers(*(pair := _two_of(members, random))):
                 return pair
@@ -173,8 +173,13 @@ def _cheapest_pair(buckets: _Buckets, random: Generator) -> Pair:
     return ties.draw(buckets, random)
 
 
+def _below(random: Generator, count: int) -> int:
+    """For a single number, `integers` is slower."""
+    return int(random.random() * count)
+
+
 def _two_of(nodes: list[Hashable], random: Generator) -> Pair:
-    first, second = random.integers(len(nodes)), random.integers(len(nodes) - 1)
+    first, second = _below(random, len(nodes)), _below(random, len(nodes) - 1)
     return nodes[first], nodes[second + (second >= first)]
 
 
