@@ -125,7 +125,7 @@ def test_planning_on_a_feeder(page):
 
     best = next(rw.rank_links(nx.compose(G, nx.Graph([(18, 22)])), p_fail=0.0001).itertuples())
     press(panel, "Suggest a link")
-    expect(panel.locator(".relwb-hint")).to_contain_text(f"Suggested: {best.u}\N{EN DASH}{best.v} ")
+    expect(panel.locator(".relwb-hint")).to_contain_text(f"Suggested: {best.u}-{best.v} ")
     expect(panel.locator(".relwb-suggested")).not_to_have_attribute("d", "")
     screenshot(panel, "planner")
     press(panel, "Take the suggestion")
@@ -154,7 +154,7 @@ def test_an_uploaded_table_whose_labels_look_like_code(page):
     click_node(panel, G, "plant")
     after = panel.locator(".relwb-tile b").nth(1)
     expect(after).to_have_text(hours(G, sources="plant", p_fail=0.01))
-    expect(panel.locator(".relwb-table").first).to_contain_text(f"{labels[1]}\N{EN DASH}{labels[2]}")
+    expect(panel.locator(".relwb-table").first).to_contain_text(f'"{labels[1]}"-"{labels[2]}"')
 
     panel.get_by_label("Clicks").select_option("add links")
     click_node(panel, G, "=1+1")

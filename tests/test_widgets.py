@@ -147,7 +147,18 @@ class TestPlanner:
         planner = Planner(G, p_fail=1e-4)
         best = min(range(280, 301), key=lambda end: rw.saidi(built(G, [(0, end)]), p_fail=1e-4))
         assert set(planner.suggest()) == {0, best}
-        assert "near the weakest nodes" in shown(planner)
+        assert "most need another supply" in shown(planner)
+
+    def test_a_shortlist_by_gain_per_cost_finds_the_short_link_far_from_the_weakest_nodes(self):
+        G = nx.path_graph(300)
+        G.graph["sources"] = [0]
+        nx.set_node_attributes(G, {node: (node, 0) for node in G}, "pos")
+        nx.add_path(G, [100, "bend", "back"])
+        nx.set_node_attributes(G, {"bend": (95, 5), "back": (80, 0.01)}, "pos")
+        planner = Planner(G, p_fail=1e-4)
+        planner.controls.criterion.value = "gain_per_cost"
+        best = rw.rank_links(G, p_fail=1e-4, by="gain_per_cost").iloc[0]
+        assert set(planner.suggest()) == {best.u, best.v} == {"back", 80}
 
     def test_undo_keeps_the_slider_and_brings_back_a_network(self, feeder):
         planner = Planner(feeder)
@@ -186,7 +197,7 @@ class TestPlanner:
         feeder.nodes[3]["p_fail"] = 0.01
         planner = Planner(feeder, p_fail=0.001)
         assert planner.before == pytest.approx(rw.saidi(feeder, p_fail=0.001))
-        assert "no route to a source" in shown(planner) and "nodes as perfect" in shown(planner)
+        assert "no source reaches some nodes" in shown(planner) and "nodes as perfect" in shown(planner)
         assert "risk 2" in [text.get_text() for text in planner.draw().axes[0].texts]
 
     def test_wide_bounds_show_a_warning_and_claim_no_change(self, monkeypatch):

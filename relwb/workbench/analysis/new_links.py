@@ -4,10 +4,12 @@
 ones come first, and the others are left out when the time is up.
 """
 
+import math
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import combinations
 from time import time as wall_clock
 from typing import Any
 
@@ -25,10 +27,10 @@ from relwb.engine.certify import Effort
 from relwb.measures.supply import SupplyModel
 from relwb.planning.candidates import CandidateLinks
 from relwb.planning.options import Options, gains_of_star
-from relwb.workbench.analysis import shortlist
+from relwb.workbench.shortlist import NEAREST, need_of_supply, shortlist
 
 ROUNDING = 1e-12
-_MOST_FEEDS = 2000
+ALL_PAIRS_UP_TO, CENTRES = 300, 60  # nodes
 SHORTEST_STEP = 0.2  # seconds that a step is given, however late it starts
 
 
@@ -86,7 +88,7 @@ class LinkSearch:
 
     @property
     def is_shortlist(self) -> bool:
-        return not self._is_given and len(self._G) > shortlist.ALL_PAIRS_UP_TO
+        return not self._is_given and len(self._G) > ALL_PAIRS_UP_TO
 
     def _read(self, candidates: CandidateLinks, cost: Values) -> Options:
         return Options.read(self._G, candidates, None, cost=cost, **self._model)
@@ -94,11 +96,11 @@ class LinkSearch:
     def rank(self, loss: Estimate, outages: Floats, rtol: float, seconds: float, top: int) -> list[NewLink]:
         """The best single links. A sweep serves all candidates at one node, the neediest node first."""
         time, network = Budget(seconds), self.options.candidates.network
-        need = self._need(network, outages, rtol, time)
+        need = need_of_supply(self.options.model, outages, _effort(rtol, time))
         if not self._is_given:
-            pairs = shortlist.missing_links(network, self.options.model.sources, need)
+            pairs, note = self._missing_links(network, need)
             self.options = self._read(pairs, self._cost)
-            self.notes.insert(0, shortlist.describe(network))
+            self.notes.insert(0, note)
         options = self.options
         self.eligible = np.flatnonzero(options.cost <= self._max_cost)
         ends = options.candidates.ends[self.eligible]
@@ -124,18 +126,18 @@ class LinkSearch:
             for n, gain, error, cost in best[["gain", "error", "cost"]].itertuples()
         ]
 
-    def _need(self, network: Network, outages: Floats, rtol: float, time: Budget) -> Floats:
-        """By node, what a link straight from a source would gain. If that is out of reach, its own loss."""
-        sources, own_loss = self.options.model.sources, outages * self.options.model.weight
-        worst = [np.argsort(-score, kind="stable")[:_MOST_FEEDS] for score in (outages, own_loss)]
-        fed = np.setdiff1d(np.concatenate(worst), sources)
-        feeds = self._read([(network.nodes[sources[0]], network.nodes[node]) for node in fed], 1.0)
-        need = np.zeros(len(network.nodes))
-        try:
-            need[fed] = timed_gains(feeds, np.arange(len(fed)), rtol, time)[0]
-        except LimitError:
-            return own_loss
-        return need
+    def _missing_links(self, network: Network, need: Floats) -> tuple[list[tuple[Any, Any]], str]:
+        """And a sentence that says which they are."""
+        if not self.is_shortlist:
+            pairs = [pair for pair in combinations(self._G, 2) if not self._G.has_edge(*pair)]
+            return pairs, "The candidates are all missing links."
+        count = len(network.nodes)
+        points = network.positions(np.arange(count)) if has_positions(self._G) else None
+        near = f", to their {NEAREST} nearest nodes" * (points is not None)
+        return shortlist(network, self.options.model, need, points, CENTRES), (
+            f"Of {math.comb(count, 2):,} pairs of nodes, only a shortlist is tried: links from up to "
+            f"{CENTRES} nodes that most need another supply to each other{near} and to sources."
+        )
 
 
 def _centres(ends: Indices, need: Floats) -> Indices:
@@ -147,9 +149,12 @@ def _centres(ends: Indices, need: Floats) -> Indices:
 def timed_gains(
     options: Options, among: Any, rtol: float, time: Budget, built: Sequence[int] = ()
 ) -> tuple[Floats, Floats]:
-    effort = Effort("auto", rtol, max(time.seconds_left / 2, SHORTEST_STEP))
     with collected_warnings():  # Each gain carries its own bounds.
-        return options.gains(built, np.asarray(among), effort)
+        return options.gains(built, np.asarray(among), _effort(rtol, time))
+
+
+def _effort(rtol: float, time: Budget) -> Effort:
+    return Effort("auto", rtol, max(time.seconds_left / 2, SHORTEST_STEP))
 
 
 def _gains_by_deadline(

@@ -9,7 +9,7 @@ from relwb.core.words import counted
 from relwb.signature.result import Signature
 from relwb.workbench.analysis.record import Record, heading, label
 from relwb.workbench.analysis.systems import NamedSystem
-from relwb.workbench.analysis.wording import some
+from relwb.workbench.phrases import some
 from relwb.workbench.sections import Section
 
 _MOST_COLUMNS, _MOST_ROWS = 11, 36

@@ -26,9 +26,8 @@ from relwb.measures.supply import SupplyModel
 from relwb.planning.candidates import CandidateLinks
 from relwb.planning.cut_risks import risks
 from relwb.workbench.analysis.inputs import require_attribute
-from relwb.workbench.analysis.new_links import SHORTEST_STEP, LinkSearch
+from relwb.workbench.analysis.new_links import ALL_PAIRS_UP_TO, SHORTEST_STEP, LinkSearch
 from relwb.workbench.analysis.result import Analysis
-from relwb.workbench.analysis.shortlist import ALL_PAIRS_UP_TO
 from relwb.workbench.analysis.spending import as_graph, spend
 
 _RISKS_PER_COPY = 8  # The risks cannot be stopped, and take about so many times as long as copying the graph.

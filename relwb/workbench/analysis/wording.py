@@ -1,15 +1,13 @@
 """The record of an analysis in words and tables, the same for the terminal and the report."""
 
 import re
-from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
-from typing import Any
 
 from relwb.core.words import counted
 from relwb.workbench.analysis.record import Record
+from relwb.workbench.phrases import link_name, some, what_fails
 from relwb.workbench.sections import Section
 
-_MOST_NAMES = 4
 _INDICES = {
     "hours_per_year": "SAIDI, hours a year without supply",
     "saidi": "SAIDI, as a share of the time",
@@ -34,20 +32,12 @@ def sections(record: Record) -> dict[str, Section]:
     }
 
 
-def link_name(u: Any, v: Any) -> str:
-    """Two labels, so that it is clear where the first ends.
-
-    Examples
-    --------
-    >>> link_name(1, 2), link_name("Old Mill", "A-7")
-    ('1-2', '"Old Mill"-"A-7"')
-    """
-    return "-".join(str(end) if re.fullmatch(r"[\w.]+", str(end)) else f'"{end}"' for end in (u, v))
+def _name(link: Record) -> str:
+    return link_name((link["u"], link["v"]))
 
 
-def some(names: Sequence[Any]) -> str:
-    more = f" and {len(names) - _MOST_NAMES:,} more" * (len(names) > _MOST_NAMES)
-    return ", ".join(map(str, names[:_MOST_NAMES])) + more
+def _failure(risk: Record) -> str:
+    return what_fails(risk["kind"], risk["order"], risk["links"])
 
 
 def _number(value: float | None, digits: int = 4, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -135,23 +125,9 @@ def _weakest_nodes(record: Record) -> Section:
     return Section("Weakest nodes", (), columns, rows, notes)
 
 
-def _what_fails(risk: Record) -> str:
-    links = some([link_name(*link) for link in risk["links"]])
-    match risk["kind"]:
-        case "unreachable":
-            return "nothing: no source reaches some nodes"
-        case "bridge":
-            return f"the link {links}"
-        case _ if len(risk["links"]) == risk["order"]:
-            return f"all of {links}"
-        case "inter-chain":
-            return f"two of {links}"
-    return f"a link in each of {risk['order']} chains: {links}"
-
-
 def _risks(record: Record) -> Section:
     rows = [
-        (str(place), _number(hours["value"]), _share(hours, record), _trust(hours), _what_fails(risk))
+        (str(place), _number(hours["value"]), _share(hours, record), _trust(hours), _failure(risk))
         for place, risk in enumerate(record["risks"], start=1)
         for hours in [risk["hours_per_year"]]
     ]
@@ -165,7 +141,7 @@ def _risks(record: Record) -> Section:
 
 def _new_links(record: Record) -> Section:
     rows = [
-        (str(place), link_name(link["u"], link["v"]), _number(link["cost"]), *_saving(link, record))
+        (str(place), _name(link), _number(link["cost"]), *_saving(link, record))
         for place, link in enumerate(record["new_links"], start=1)
     ]
     candidates = record["candidates"]
@@ -193,8 +169,7 @@ def _plan(record: Record) -> Section:
     if not plan["links"]:
         return Section(title, ["No link that fits the budget was found to help."], notes=notes)
     rows = [
-        (str(place), link_name(link["u"], link["v"]), _number(link["cost"]))
-        for place, link in enumerate(plan["links"], start=1)
+        (str(place), _name(link), _number(link["cost"])) for place, link in enumerate(plan["links"], start=1)
     ]
     hours, proof = plan["hours_per_year"], "proven best" if plan["is_optimal"] else "not proven best"
     result = (
@@ -214,16 +189,14 @@ def _findings(record: Record) -> Section:
         cause = (
             "comes from nodes that no source reaches"
             if not row["links"]
-            else f"is the failure of {_what_fails(row)}"
+            else f"is the failure of {_failure(row)}"
         )
         lead.append(f"The largest risk, {_in_words(row['hours_per_year'])} hours of the average, {cause}.")
     for row in record["new_links"][:1]:
         saved = _in_words(row["hours_per_year"])
-        lead.append(
-            f"The best single link found, {link_name(row['u'], row['v'])}, saves {saved} hours a year."
-        )
+        lead.append(f"The best single link found, {_name(row)}, saves {saved} hours a year.")
     if plan and plan["links"]:
-        links = some([link_name(link["u"], link["v"]) for link in plan["links"]])
+        links = some([_name(link) for link in plan["links"]])
         after = _in_words(plan["hours_per_year"])
         lead.append(f"Building {links} costs {_number(plan['cost'])}, and leaves {after} hours a year.")
     return Section("Findings", lead, notes=[f"Warning: {warning}" for warning in record["warnings"]])

@@ -1,6 +1,5 @@
 """What the planner says about a draft, as HTML and as a still."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,10 @@ from matplotlib.figure import Figure
 
 from relwb.core.network import HOURS_PER_YEAR, Network
 from relwb.core.words import counted
+from relwb.workbench.phrases import link_name, what_fails
 from relwb.workbench.plots.drawing import draw_network
 from relwb.workbench.widgets.draft import Draft
 from relwb.workbench.widgets.markup import paragraph, short, table, tile, tiles, trust
-
-
-def link_name(link: Sequence[Any]) -> str:
-    return f"{link[0]}\N{EN DASH}{link[1]}"
 
 
 def indices(draft: Draft) -> Markup:
@@ -34,24 +30,14 @@ def risk_table(draft: Draft) -> Markup:
     network = Network(draft.graph)
     rows, total = [], network.weights(None, network.sources(None)).sum()
     for rank, risk in enumerate(draft.risks.itertuples(), start=1):
-        rows.append((rank, _failure(risk), short(HOURS_PER_YEAR * risk.risk / total)))
+        failure = what_fails(risk.kind, risk.order, risk.links)
+        rows.append((rank, failure, short(HOURS_PER_YEAR * risk.risk / total)))
     remarks = [f"Cuts of up to {draft.risks.attrs['order']} links ({draft.risks.attrs['guarantee']})."]
     if network.node_p_fail(None).any():
         remarks.append("These take the nodes as perfect. SAIDI does not.")
     return table(["#", "Top risks", "Hours\N{NO-BREAK SPACE}a\N{NO-BREAK SPACE}year"], rows) + paragraph(
         " ".join(remarks)
     )
-
-
-def _failure(risk: Any) -> str:
-    if risk.kind == "unreachable":
-        return "nodes with no route to a source"
-    if risk.kind == "bridge":
-        return f"bridge {link_name(risk.links[0])}"
-    names = ", ".join(map(link_name, risk.links[:3]))
-    rest = f" and {len(risk.links) - 3:,} more" * (len(risk.links) > 3)
-    what = "two links of one chain" if risk.kind == "inter-chain" else f"{risk.order} chains at once"
-    return f"{what}: {names}{rest}"
 
 
 def link_table(draft: Draft) -> Markup:

@@ -18,6 +18,7 @@ from relwb.io.spreadsheet_text import csv_bytes
 from relwb.measures.saidi import SaidiEstimate
 from relwb.planning.candidates import CandidateLinks
 from relwb.workbench.analysis.inputs import load_network
+from relwb.workbench.phrases import link_name
 from relwb.workbench.widgets import plan_report
 from relwb.workbench.widgets.canvas import Canvas
 from relwb.workbench.widgets.draft import Draft, NewLink, Site
@@ -248,7 +249,7 @@ class Planner(Panel):
         if selected is not None:
             hint = f"From node {selected}: click the other end, or the same node to let go."
         elif suggestion:
-            name, saved = plan_report.link_name(suggestion.link), short(suggestion.hours_saved)
+            name, saved = link_name(suggestion.link), short(suggestion.hours_saved)
             saved += f" ± {suggestion.error:.1g}" if suggestion.error > 1e-3 * suggestion.hours_saved else ""
             hint = f"Suggested: {name} saves {saved} hours a year. It is the best of {suggestion.among}."
         elif not draft.sources:

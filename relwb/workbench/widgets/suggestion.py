@@ -8,12 +8,16 @@ import numpy as np
 
 from relwb.core.errors import InputError, collected_warnings
 from relwb.core.network import HOURS_PER_YEAR, Network
+from relwb.engine.certify import Effort
+from relwb.measures.supply import SupplyModel
 from relwb.planning.ranking import rank_links
+from relwb.workbench.shortlist import need_of_supply, need_per_length, shortlist
 from relwb.workbench.widgets.draft import EFFORT, Draft, NewLink
+from relwb.workbench.widgets.panel import TIME_LIMIT
 
 # Ranking takes a sweep for each node, so a larger network gets a shortlist.
-MOST_NODES_IN_FULL = 250
-WEAKEST, RISKS, NEAREST = 4, 2, 25
+MOST_NODES_IN_FULL, CENTRES = 250, 8
+LARGE_RTOL = 1e-4  # Gains need far finer sweeps than SAIDI does.
 
 
 class Suggestion(NamedTuple):
@@ -23,43 +27,39 @@ class Suggestion(NamedTuple):
     among: str
 
 
-def _contenders(draft: Draft) -> tuple[list[NewLink], str]:
+def _contenders(draft: Draft, by: str) -> tuple[list[NewLink], str]:
     if draft.site.candidates is not None:
         return draft.open_candidates, "candidates"
     G = draft.graph
     if len(G) <= MOST_NODES_IN_FULL:
         pairs, among = list(combinations(G, 2)), "missing links"
     else:
-        pairs, among = _shortlist(draft), "links near the weakest nodes and the top risks"
+        pairs, among = _shortlist(draft, by), "links at the nodes that most need another supply"
     return [NewLink(u, v, {}) for u, v in pairs if not G.has_edge(u, v)], among
 
 
-def _shortlist(draft: Draft) -> list[tuple[Hashable, Hashable]]:
-    """From the nodes that lose most, and those at the top risks, to their nearest nodes and source."""
-    network, points = Network(draft.graph), draft.site.points
-    sources = network.sources(None)
-    weakest = np.argsort(-draft.hours * network.weights(None, sources), kind="stable")[:NEAREST].tolist()
-    at_risks = [network.index[end] for links in draft.risks.links[:RISKS] if links for end in links[0][:2]]
-    # All links to one source share a sweep, so more of the weak nodes can be offered one.
-    pairs = [(node, sources[np.abs(points[sources] - points[node]).argmin()]) for node in weakest + at_risks]
-    for centre in weakest[:WEAKEST] + at_risks:
-        nearest = np.argsort(np.abs(points - points[centre]), kind="stable")[:NEAREST]
-        pairs += [(centre, other) for other in nearest]
-    distinct = {frozenset((u, v)): (network.nodes[u], network.nodes[v]) for u, v in pairs if u != v}
-    return list(distinct.values())
+def _shortlist(draft: Draft, by: str) -> list[tuple[Hashable, Hashable]]:
+    """Nodes are near if they are so on the drawing."""
+    network = Network(draft.graph)
+    points = np.column_stack([draft.site.points.real, draft.site.points.imag])
+    model = SupplyModel.read(network, None, None, None, None)
+    need = need_of_supply(model, draft.saidi.per_node.to_numpy(), Effort("bounds", LARGE_RTOL, TIME_LIMIT))
+    if by == "gain_per_cost" and draft.site.has_lengths:
+        need = need_per_length(network, need, points)
+    return shortlist(network, model, need, points, CENTRES)
 
 
 def suggest(draft: Draft, by: str) -> Suggestion:
     """`by` is that of `rank_links`."""
     loss = draft.saidi.expected_loss
-    links, among = _contenders(draft)
+    links, among = _contenders(draft, by)
     if not links:
         raise InputError(f"There are no {among} left to suggest. Click two nodes to try any link.")
     entries = [(u, v, attributes | {"p_fail": draft.link_p_fail(attributes)}) for u, v, attributes in links]
     has_costs = draft.site.has_lengths or any({"cost", "length"} & set(link.attributes) for link in links)
     options: dict[str, Any] = {"cost": None if has_costs else 1, "by": by} | EFFORT
     if len(draft.graph) > MOST_NODES_IN_FULL:
-        options["rtol"] = 1e-4  # Gains need far finer sweeps than SAIDI does.
+        options["rtol"] = LARGE_RTOL
     with collected_warnings():  # `error` says it in one number.
         table = rank_links(draft.graph, entries, **options)
     table = table[table.gain > table.gain_error + 1e-12 * loss]

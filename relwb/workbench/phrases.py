@@ -1,0 +1,38 @@
+"""Links and risks in words, the same in a report and in a widget."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+_MOST_NAMES = 4
+
+
+def link_name(link: Sequence[Any]) -> str:
+    """The labels of its ends, so that it is clear where the first stops.
+
+    Examples
+    --------
+    >>> link_name((1, 2)), link_name(("Old Mill", "A-7"))
+    ('1-2', '"Old Mill"-"A-7"')
+    """
+    return "-".join(str(end) if re.fullmatch(r"[\w.]+", str(end)) else f'"{end}"' for end in link[:2])
+
+
+def some(names: Sequence[Any]) -> str:
+    more = f" and {len(names) - _MOST_NAMES:,} more" * (len(names) > _MOST_NAMES)
+    return ", ".join(map(str, names[:_MOST_NAMES])) + more
+
+
+def what_fails(kind: str, order: int, links: Sequence[Sequence[Any]]) -> str:
+    """For a row of `risks`."""
+    names = some([link_name(link) for link in links])
+    match kind:
+        case "unreachable":
+            return "nothing: no source reaches some nodes"
+        case "bridge":
+            return f"the link {names}"
+        case _ if len(links) == order:
+            return f"all of {names}"
+        case "inter-chain":
+            return f"two of {names}"
+    return f"a link in each of {order} chains: {names}"
