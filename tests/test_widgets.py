@@ -160,6 +160,12 @@ class TestPlanner:
         best = rw.rank_links(G, p_fail=1e-4, by="gain_per_cost").iloc[0]
         assert set(planner.suggest()) == {best.u, best.v} == {"back", 80}
 
+    def test_the_cause_of_having_no_result_is_given_once_however_often_it_is_asked(self):
+        planner = Planner(nx.path_graph(3), sources=[0, 1, 2])
+        for _ in range(3):
+            planner.controls.suggest.click()
+        assert planner.error.count("no result yet") == planner.error.count("has any weight") == 1
+
     def test_undo_keeps_the_slider_and_brings_back_a_network(self, feeder):
         planner = Planner(feeder)
         click(planner, 18, 33, 1, 25)

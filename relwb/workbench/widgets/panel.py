@@ -20,6 +20,7 @@ from relwb.workbench.widgets.markup import paragraph
 TIME_LIMIT = 5.0  # seconds for one computation, after which a widget shows what it has
 LABEL = {"description_width": "initial"}
 _CSS = Path(__file__).with_name("panel.css").read_text(encoding="utf-8")
+_NO_RESULT = "The widget has no result yet."
 
 
 class Panel(ui.VBox):
@@ -36,6 +37,7 @@ class Panel(ui.VBox):
         super().__init__()
         self.add_class("relwb-panel").add_class(css_class)
         self.error: str | None = None
+        self._last_failure = ""  # It outlives `error`, to say why there is no result.
         self._style = ui.HTML(f"<style>{_CSS}</style>", layout={"display": "none"})
         self._messages = ui.HTML()
         self._is_acting = False
@@ -58,6 +60,8 @@ class Panel(ui.VBox):
             finally:
                 self._is_acting = False
                 self.remove_class("relwb-busy")
+        if self.error and not self.error.startswith(_NO_RESULT):
+            self._last_failure = self.error
         texts = dict.fromkeys(str(each.message) for each in caught if issubclass(each.category, UserWarning))
         errors = [paragraph(self.error, "error")] if self.error else []
         self._messages.value = Markup().join(errors + [paragraph(text, "warning") for text in texts])
@@ -89,7 +93,7 @@ class Panel(ui.VBox):
         raise NotImplementedError
 
     def _nothing_to_show(self) -> InputError:
-        return InputError(f"The widget has no result yet. {self.error or ''}".strip())
+        return InputError(f"{_NO_RESULT} {self._last_failure}".strip())
 
     def _png(self) -> bytes:
         """The picture for the live widget. Outside pyplot, so that no cell shows it a second time."""
